@@ -1,0 +1,189 @@
+use std::fmt;
+use std::ops::{Index, IndexMut};
+
+use geo::{BoundingRect, Centroid, Coord, Euclidean, InterpolateLine, LineString, MultiPolygon, Rect};
+use smol_str::SmolStr;
+
+/// What an object is. Each kind has its own layer in the output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Deserialize)]
+#[serde(try_from = "String")]
+#[non_exhaustive]
+pub enum Kind {
+    /// A footprint.
+    Building,
+    /// A piece of street or path between two junctions.
+    Street,
+    /// A piece of track between two junctions.
+    Railway,
+}
+
+impl Kind {
+    pub(crate) const ALL: [Self; 3] = [Self::Building, Self::Street, Self::Railway];
+
+    /// The name of this kind's layer in the output.
+    pub fn layer(self) -> &'static str {
+        match self {
+            Self::Building => "buildings",
+            Self::Street => "streets",
+            Self::Railway => "railways",
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.layer().trim_end_matches('s'))
+    }
+}
+
+impl TryFrom<String> for Kind {
+    type Error = String;
+
+    fn try_from(word: String) -> Result<Self, String> {
+        let singular = word.trim().to_lowercase();
+        let singular = singular.trim_end_matches('s');
+        Self::ALL
+            .into_iter()
+            .find(|kind| kind.to_string() == singular)
+            .ok_or_else(|| format!("the kind \"{word}\" is not building, street or railway"))
+    }
+}
+
+/// How much a street matters to the network, read from its OpenStreetMap class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum StreetRank {
+    Path,
+    Service,
+    Local,
+    Collector,
+    Main,
+}
+
+/// An object's geometry, in metres.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Shape {
+    /// A valid footprint with at least one polygon.
+    Area(MultiPolygon),
+    /// A line of at least two distinct points. Two lines of one kind are joined
+    /// exactly where an end of one is a vertex of the other.
+    Line(LineString),
+}
+
+impl Shape {
+    pub fn bounds(&self) -> Rect {
+        match self {
+            Self::Area(area) => area.bounding_rect(),
+            Self::Line(line) => line.bounding_rect(),
+        }
+        .expect("a shape is never empty")
+    }
+
+    /// The centroid of an area, or the point halfway along a line.
+    pub fn centre(&self) -> Coord {
+        match self {
+            Self::Area(area) => area.centroid(),
+            Self::Line(line) => Euclidean.point_at_ratio_from_start(line, 0.5),
+        }
+        .map_or_else(|| self.bounds().center(), |point| point.0)
+    }
+}
+
+/// A building, or a piece of street or railway, with its attributes as last seen.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Object {
+    /// Unique within its kind: `way/123`, `way/123#2`, or a layer's own id.
+    pub id: SmolStr,
+    pub kind: Kind,
+    pub shape: Shape,
+    pub class: Option<SmolStr>,
+    pub name: Option<SmolStr>,
+    /// In metres.
+    pub height: Option<f32>,
+    /// Zero on the ground, above zero on a bridge, below zero in a tunnel.
+    pub level: i8,
+    /// Whether it stands in the present.
+    pub stands_today: bool,
+}
+
+impl Object {
+    /// An object of today's map, on the ground, without attributes.
+    pub fn new(id: impl Into<SmolStr>, kind: Kind, shape: Shape) -> Self {
+        Self { id: id.into(), kind, shape, class: None, name: None, height: None, level: 0, stands_today: true }
+    }
+
+    /// The id without the number of the piece: `way/123` for `way/123#2`.
+    pub fn whole_id(&self) -> &str {
+        match (&self.shape, self.id.rsplit_once('#')) {
+            (Shape::Line(_), Some((whole, piece))) if piece.parse::<u32>().is_ok() => whole,
+            _ => &self.id,
+        }
+    }
+
+    pub fn street_rank(&self) -> StreetRank {
+        match self.class.as_deref().unwrap_or_default().trim_end_matches("_link") {
+            "motorway" | "trunk" | "primary" | "secondary" => StreetRank::Main,
+            "tertiary" => StreetRank::Collector,
+            "service" | "track" => StreetRank::Service,
+            "footway" | "path" | "cycleway" | "bridleway" | "steps" => StreetRank::Path,
+            _ => StreetRank::Local,
+        }
+    }
+}
+
+/// The place of an object in its map.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ObjectId(u32);
+
+impl ObjectId {
+    pub(crate) fn new(index: usize) -> Self {
+        Self(u32::try_from(index).expect("memory runs out long before four billion objects"))
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Every object that stands or once stood, in one metric CRS.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct CityMap {
+    pub objects: Vec<Object>,
+}
+
+impl CityMap {
+    pub fn push(&mut self, object: Object) -> ObjectId {
+        self.objects.push(object);
+        ObjectId::new(self.objects.len() - 1)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (ObjectId, &Object)> {
+        self.objects.iter().enumerate().map(|(index, object)| (ObjectId::new(index), object))
+    }
+
+    pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = (ObjectId, &Object)> {
+        self.iter().filter(move |(_, object)| object.kind == kind)
+    }
+
+    pub fn bounds(&self) -> Option<Rect> {
+        self.objects.iter().map(|object| object.shape.bounds()).reduce(|a, b| {
+            Rect::new(
+                (a.min().x.min(b.min().x), a.min().y.min(b.min().y)),
+                (a.max().x.max(b.max().x), a.max().y.max(b.max().y)),
+            )
+        })
+    }
+}
+
+impl Index<ObjectId> for CityMap {
+    type Output = Object;
+
+    fn index(&self, id: ObjectId) -> &Object {
+        &self.objects[id.index()]
+    }
+}
+
+impl IndexMut<ObjectId> for CityMap {
+    fn index_mut(&mut self, id: ObjectId) -> &mut Object {
+        &mut self.objects[id.index()]
+    }
+}

@@ -1,0 +1,97 @@
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// The result of anything that can meet bad input.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A problem, told the way a user needs it: the file, the place in it, the cause and the remedy.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(Box<Parts>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Parts {
+    file: Option<PathBuf>,
+    place: Option<String>,
+    cause: String,
+    remedy: Option<String>,
+}
+
+impl Error {
+    pub(crate) fn new(cause: impl fmt::Display) -> Self {
+        Self(Box::new(Parts { file: None, place: None, cause: cause.to_string(), remedy: None }))
+    }
+
+    /// The failure to read or write `file`, with the remedy that its kind suggests.
+    pub(crate) fn io(file: &Path, cause: &std::io::Error) -> Self {
+        use std::io::ErrorKind::*;
+        match cause.kind() {
+            NotFound => Self::new("there is no such file or folder")
+                .remedy("Check the spelling. Paths in a project file start from the project's folder."),
+            PermissionDenied | ReadOnlyFilesystem => {
+                Self::new("permission is denied").remedy("Check the permissions, or choose another folder.")
+            }
+            StorageFull | QuotaExceeded | FileTooLarge => {
+                Self::new("the disk is full").remedy("Free some space, or write to another disk.")
+            }
+            IsADirectory => Self::new("this is a folder").remedy("Name a file."),
+            UnexpectedEof => Self::new("the file ends too early").remedy("Copy or download it again."),
+            _ => Self::new(cause),
+        }
+        .in_file(file)
+    }
+
+    /// Names the file, unless a caller closer to the cause already has.
+    pub(crate) fn in_file(mut self, file: &Path) -> Self {
+        self.0.file.get_or_insert_with(|| file.to_owned());
+        self
+    }
+
+    /// Names the place in the file, such as "row 3", unless it is already named.
+    pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
+        self.0.place.get_or_insert_with(|| place.to_string());
+        self
+    }
+
+    /// Says what to do, as a whole sentence.
+    pub(crate) fn remedy(mut self, remedy: impl fmt::Display) -> Self {
+        self.0.remedy = Some(remedy.to_string());
+        self
+    }
+
+    /// The file that has the problem, if one has.
+    pub fn file(&self) -> Option<&Path> {
+        self.0.file.as_deref()
+    }
+
+    /// What is wrong, without the file, the place and the remedy.
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Parts { file, place, cause, remedy } = &*self.0;
+        match (file, place) {
+            (Some(file), Some(place)) => write!(f, "{}, {place}: ", file.display())?,
+            (Some(file), None) => write!(f, "{}: ", file.display())?,
+            (None, Some(place)) => write!(f, "{place}: ")?,
+            (None, None) => {}
+        }
+        write!(f, "{}.", cause.trim_end().trim_end_matches('.'))?;
+        remedy.iter().try_for_each(|remedy| write!(f, " {remedy}"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The word that `typed` is most likely a misspelling of.
+pub fn closest_word<'a>(typed: &str, words: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let typed = typed.to_lowercase();
+    words
+        .into_iter()
+        .map(|word| (word, strsim::jaro_winkler(&typed, &word.to_lowercase())))
+        .filter(|&(_, likeness)| likeness > 0.8)
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(word, _)| word)
+}

@@ -1,0 +1,101 @@
+use std::sync::Arc;
+
+use smol_str::SmolStr;
+
+use super::{CityMap, LandUsePatch, ObjectId, Timeline, Window, Year};
+
+/// Where a year comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Basis {
+    /// The evidence gives the year.
+    Known,
+    /// The evidence gives a window, or the neighbours suggest one, and the year was chosen in it.
+    Interpolated,
+    /// The object itself is made up.
+    Generated,
+}
+
+impl Basis {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Known => "known",
+            Self::Interpolated => "interpolated",
+            Self::Generated => "generated",
+        }
+    }
+}
+
+/// The best single guess of a year, and a range that holds the truth four times in five.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Estimate {
+    pub best: Year,
+    pub p10: Year,
+    pub p90: Year,
+}
+
+/// One end of a period.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Dating {
+    /// `None` leaves this side open. It has a basis exactly when it has a year.
+    pub year: Option<Year>,
+    pub basis: Option<Basis>,
+    /// What the evidence allows.
+    pub window: Window,
+    pub estimate: Option<Estimate>,
+}
+
+/// The years in which one object stands unchanged: one row of the output.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Period {
+    pub object: ObjectId,
+    pub class: Option<SmolStr>,
+    pub name: Option<SmolStr>,
+    pub height: Option<f32>,
+    pub start: Dating,
+    pub end: Dating,
+    /// The evidence behind both windows.
+    pub source: Option<Arc<str>>,
+}
+
+impl Period {
+    pub fn stands_in(&self, year: Year) -> bool {
+        self.start.year.is_none_or(|start| start <= year) && self.end.year.is_none_or(|end| year < end)
+    }
+}
+
+/// How serious an entry of the `conflicts` layer is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    /// The evidence contradicts itself.
+    Conflict,
+    /// A rule of thumb had to give way.
+    Note,
+}
+
+impl Severity {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Conflict => "conflict",
+            Self::Note => "note",
+        }
+    }
+}
+
+/// Something about one object that a person should look at.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Conflict {
+    pub severity: Severity,
+    pub object: ObjectId,
+    pub message: String,
+}
+
+/// One consistent account of how a city grew.
+#[derive(Clone, Debug, PartialEq)]
+pub struct History {
+    pub timeline: Timeline,
+    pub map: CityMap,
+    /// By object, then by time.
+    pub periods: Vec<Period>,
+    pub conflicts: Vec<Conflict>,
+    pub land_use: Vec<LandUsePatch>,
+}

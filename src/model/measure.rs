@@ -1,0 +1,45 @@
+//! Numbers and lengths as people type them.
+
+const METRES_PER_FOOT: f64 = 0.3048;
+
+/// Reads a finite number with a decimal point or a decimal comma.
+pub fn parse_number(text: &str) -> Option<f64> {
+    let text = text.trim();
+    let number: f64 = text.parse().or_else(|_| text.replace(',', ".").replace('−', "-").parse()).ok()?;
+    number.is_finite().then_some(number)
+}
+
+/// Reads a height in metres from `12`, `12,5 m`, `40 ft` or `11'4"`.
+pub fn parse_height(text: &str) -> Option<f32> {
+    let text = text.trim().to_lowercase();
+    let metres = if let Some((feet, inches)) = text.split_once('\'') {
+        let inches = inches.trim().trim_end_matches(['"', '\'']);
+        let inches = if inches.is_empty() { 0.0 } else { parse_number(inches)? };
+        (parse_number(feet)? + inches / 12.0) * METRES_PER_FOOT
+    } else {
+        let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+        parse_number(number)?
+            * match unit {
+                "" | "m" | "meter" | "meters" | "metre" | "metres" => 1.0,
+                "cm" => 0.01,
+                "ft" | "foot" | "feet" => METRES_PER_FOOT,
+                _ => return None,
+            }
+    };
+    (metres > 0.0 && metres < 10_000.0).then_some(metres as f32)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn heights_are_read_in_metres() {
+        for (text, metres) in [("12", 12.0), ("12,5 m", 12.5), ("7M", 7.0), ("40 ft", 12.192), ("11'4\"", 3.4544)] {
+            assert!((parse_height(text).unwrap() - metres).abs() < 1e-4, "{text}");
+        }
+        for text in ["", "tall", "-3", "3 floors", "NaN"] {
+            assert_eq!(parse_height(text), None, "{text}");
+        }
+    }
+}

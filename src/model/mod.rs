@@ -1,0 +1,25 @@
+//! Years, objects, statements and histories: what every stage agrees on. No I/O.
+
+mod city;
+mod date;
+mod error;
+mod grid;
+mod history;
+mod land_use;
+mod measure;
+mod picture;
+mod report;
+mod statement;
+mod time;
+
+pub use city::{CityMap, Kind, Object, ObjectId, Shape, StreetRank};
+pub use date::parse_date;
+pub use error::{Error, Result, closest_word};
+pub use grid::Grid;
+pub use history::{Basis, Conflict, Dating, Estimate, History, Period, Severity};
+pub use land_use::{LandUseLayer, LandUsePatch};
+pub use measure::{parse_height, parse_number};
+pub use picture::Picture;
+pub use report::{Listener, Report, Skipped, Stage};
+pub use statement::{Attribute, Claim, Evidence, Source, SourceId, Statement, Strength, Value};
+pub use time::{Timeline, Window, YEARS, Year};

@@ -1,0 +1,136 @@
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::Error;
+
+/// Hears of a run's progress while it is under way. It is called from several threads.
+pub trait Listener: Send + Sync {
+    /// A stage begins, with `steps` steps if their number is known.
+    fn begin(&self, _stage: &str, _steps: Option<u64>) {}
+    /// The current stage has done `steps` more steps.
+    fn advance(&self, _steps: u64) {}
+    /// The current stage has ended.
+    fn end(&self) {}
+    /// Something is doubtful, and the run goes on.
+    fn warn(&self, _warning: &Error) {}
+}
+
+/// What a run has to tell beside its result: warnings, what it skipped, and the time of each stage.
+#[derive(Default)]
+pub struct Report {
+    listener: Option<Box<dyn Listener>>,
+    entries: Mutex<Entries>,
+}
+
+#[derive(Default)]
+struct Entries {
+    warnings: Vec<Error>,
+    skipped: BTreeMap<(PathBuf, String), (u64, String)>,
+    times: Vec<(String, Duration)>,
+}
+
+/// The things in one file that were left out for one reason.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// The file that holds them.
+    #[serde(serialize_with = "lossy_path")]
+    pub file: PathBuf,
+    /// What they are, in the plural: "ways with missing nodes".
+    pub reason: String,
+    /// How many there are.
+    pub count: u64,
+    /// The id or row of one of them.
+    pub example: String,
+}
+
+fn lossy_path<S: serde::Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(&path.display())
+}
+
+impl Report {
+    /// A report that also passes progress and warnings on as they come.
+    pub fn with_listener(listener: impl Listener + 'static) -> Self {
+        Self { listener: Some(Box::new(listener)), ..Self::default() }
+    }
+
+    /// The warnings so far, in their order.
+    pub fn warnings(&self) -> Vec<Error> {
+        self.entries().warnings.clone()
+    }
+
+    /// What was skipped so far, by file and reason.
+    pub fn skipped(&self) -> Vec<Skipped> {
+        let entries = self.entries();
+        let skipped = entries.skipped.iter().map(|((file, reason), (count, example))| Skipped {
+            file: file.clone(),
+            reason: reason.clone(),
+            count: *count,
+            example: example.clone(),
+        });
+        skipped.collect()
+    }
+
+    /// The stages that have ended, with the time that each took.
+    pub fn times(&self) -> Vec<(String, Duration)> {
+        self.entries().times.clone()
+    }
+
+    pub(crate) fn warn(&self, warning: Error) {
+        self.tell(|listener| listener.warn(&warning));
+        self.entries().warnings.push(warning);
+    }
+
+    /// Counts one thing left out. `reason` is a plural: "ways with missing nodes".
+    pub(crate) fn skip(&self, file: &Path, reason: &str, example: impl fmt::Display) {
+        let example = example.to_string();
+        let mut entries = self.entries();
+        let (count, kept) = entries.skipped.entry((file.to_owned(), reason.to_owned())).or_default();
+        // The least example is kept, so that the order of threads does not show.
+        if *count == 0 || (example.len(), &example) < (kept.len(), kept) {
+            *kept = example;
+        }
+        *count += 1;
+    }
+
+    /// Begins a stage, which is timed until it is dropped. Stages do not nest.
+    pub(crate) fn stage(&self, name: impl Into<String>, steps: Option<u64>) -> Stage<'_> {
+        let name = name.into();
+        self.tell(|listener| listener.begin(&name, steps));
+        Stage { report: self, name, began: Instant::now() }
+    }
+
+    fn tell(&self, news: impl FnOnce(&dyn Listener)) {
+        if let Some(listener) = &self.listener {
+            news(listener.as_ref());
+        }
+    }
+
+    fn entries(&self) -> MutexGuard<'_, Entries> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// A stage under way.
+#[must_use = "the stage ends when this is dropped"]
+pub struct Stage<'a> {
+    report: &'a Report,
+    name: String,
+    began: Instant,
+}
+
+impl Stage<'_> {
+    pub fn advance(&self, steps: u64) {
+        self.report.tell(|listener| listener.advance(steps));
+    }
+}
+
+impl Drop for Stage<'_> {
+    fn drop(&mut self) {
+        self.report.tell(|listener| listener.end());
+        self.report.entries().times.push((std::mem::take(&mut self.name), self.began.elapsed()));
+    }
+}

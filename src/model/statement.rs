@@ -1,0 +1,111 @@
+use std::ops::Index;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
+use super::{ObjectId, Window, Year};
+
+/// A property of an object that changes over time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Attribute {
+    Exists,
+    Height,
+    Class,
+    Name,
+}
+
+/// The value of one attribute.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    Exists(bool),
+    Height(f32),
+    Class(SmolStr),
+    Name(SmolStr),
+}
+
+impl Value {
+    pub fn attribute(&self) -> Attribute {
+        match self {
+            Self::Exists(_) => Attribute::Exists,
+            Self::Height(_) => Attribute::Height,
+            Self::Class(_) => Attribute::Class,
+            Self::Name(_) => Attribute::Name,
+        }
+    }
+}
+
+/// What a statement says about time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Claim {
+    /// The value held in this year.
+    Held(Year),
+    /// The value took effect within `window`, after `duration` years of work.
+    Began { window: Window, duration: u16 },
+}
+
+/// One piece of evidence about one attribute of one object.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Statement {
+    pub object: ObjectId,
+    pub value: Value,
+    pub claim: Claim,
+    pub source: SourceId,
+}
+
+/// Which of two contradicting statements is followed: the stronger.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Strength {
+    /// Assumed rather than stated. It gives way without a conflict.
+    Assumed,
+    Survey,
+    Stroke,
+    /// Today's map.
+    Present,
+    /// A date tag or date field of today's map.
+    Tag,
+    Fact,
+}
+
+/// Where statements come from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Source {
+    /// Words that a reader can trace: "facts.csv row 3".
+    pub words: Arc<str>,
+    pub strength: Strength,
+}
+
+/// The place of a source in its [`Evidence`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SourceId(u32);
+
+/// Everything that is stated about a map's objects.
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    pub statements: Vec<Statement>,
+    sources: Vec<Source>,
+    known_sources: FxHashMap<Source, SourceId>,
+}
+
+impl Evidence {
+    /// The id of this source, which is added unless it is already there.
+    pub fn source(&mut self, words: &str, strength: Strength) -> SourceId {
+        let source = Source { words: words.into(), strength };
+        *self.known_sources.entry(source).or_insert_with_key(|source| {
+            self.sources.push(source.clone());
+            SourceId(self.sources.len() as u32 - 1)
+        })
+    }
+
+    pub fn state(&mut self, object: ObjectId, value: Value, claim: Claim, source: SourceId) {
+        self.statements.push(Statement { object, value, claim, source });
+    }
+}
+
+impl Index<SourceId> for Evidence {
+    type Output = Source;
+
+    fn index(&self, id: SourceId) -> &Source {
+        &self.sources[id.0 as usize]
+    }
+}
