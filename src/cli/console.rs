@@ -1,0 +1,134 @@
+//! What a command shows while it runs and when it ends.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use serde_json::{Map, Value, json};
+use urbichron::{Error, Listener, Overwrite, Report, ReportFile};
+
+use super::{Common, Failure};
+
+/// More warnings than this would scroll the first, and usually decisive, ones away.
+const MOST_WARNINGS: usize = 30;
+
+/// A command's way to the user.
+pub struct Console {
+    common: Common,
+    pub report: Report,
+    results: Map<String, Value>,
+}
+
+impl Console {
+    /// Runs a command, then tells what was skipped and what went wrong.
+    pub fn run(common: Common, command: impl FnOnce(&mut Self) -> Result<(), Failure>) -> ExitCode {
+        let report = Report::with_listener(Terminal::new(common.quiet));
+        let mut console = Self { common, report, results: Map::new() };
+        match console.run_reported(command) {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(failure) => {
+                complain(format_args!("error: {failure}"));
+                ExitCode::FAILURE
+            }
+        }
+    }
+
+    fn run_reported(&mut self, command: impl FnOnce(&mut Self) -> Result<(), Failure>) -> Result<(), Failure> {
+        if let Some(threads) = self.common.threads {
+            rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global()?;
+        }
+        let file = self.common.report.as_deref().map(|path| ReportFile::create(path, self.overwrite())).transpose()?;
+        let outcome = command(self);
+        let unshown = self.report.warnings().len().saturating_sub(MOST_WARNINGS);
+        if unshown > 0 {
+            complain(format_args!("warning: {unshown} more warnings. --report FILE.json lists them all."));
+        }
+        for skipped in self.report.skipped() {
+            let (file, reason, count, example) =
+                (skipped.file.display(), skipped.reason, skipped.count, skipped.example);
+            complain(format_args!("skipped in {file}: {reason}: {count} (such as {example})"));
+        }
+        if let Some(file) = file {
+            let mut results = std::mem::take(&mut self.results);
+            results.insert("error".into(), json!(outcome.as_ref().err().map(ToString::to_string)));
+            file.write(&self.report, results)?;
+        }
+        outcome
+    }
+
+    pub fn overwrite(&self) -> Overwrite {
+        if self.common.force { Overwrite::Replace } else { Overwrite::Refuse }
+    }
+
+    /// Prints a line of the closing summary, unless the user asked for quiet.
+    pub fn say(&self, line: impl Display) {
+        if !self.common.quiet {
+            self.print(line);
+        }
+    }
+
+    /// Prints a line of the result that the command exists to give.
+    pub fn print(&self, line: impl Display) {
+        // A closed pipe, as after `| head`, is no failure of the command.
+        let _ = writeln!(std::io::stdout(), "{line}");
+    }
+
+    /// Keeps a result for `--report`.
+    pub fn record(&mut self, key: &str, result: impl serde::Serialize) {
+        self.results.insert(key.into(), json!(result));
+    }
+}
+
+fn complain(line: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// Shows a progress bar on a terminal, and warnings everywhere.
+struct Terminal {
+    bar: ProgressBar,
+    quiet: bool,
+    warnings: AtomicUsize,
+}
+
+impl Terminal {
+    fn new(quiet: bool) -> Self {
+        let target = if quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
+        Self { bar: ProgressBar::with_draw_target(None, target), quiet, warnings: AtomicUsize::new(0) }
+    }
+}
+
+impl Listener for Terminal {
+    fn begin(&self, stage: &str, steps: Option<u64>) {
+        if self.bar.is_hidden() {
+            // A log file gets one line a stage in place of the bar.
+            if !self.quiet {
+                complain(format_args!("{stage} ..."));
+            }
+            return;
+        }
+        let template =
+            if steps.is_some() { "{spinner} {msg} {bar:30} {percent}%" } else { "{spinner} {msg} {elapsed}" };
+        self.bar.reset();
+        self.bar.set_style(ProgressStyle::with_template(template).expect("both templates are well formed"));
+        self.bar.set_length(steps.unwrap_or_default());
+        self.bar.set_message(stage.to_owned());
+        self.bar.enable_steady_tick(Duration::from_millis(100));
+    }
+
+    fn advance(&self, steps: u64) {
+        self.bar.inc(steps);
+    }
+
+    fn end(&self) {
+        self.bar.finish_and_clear();
+    }
+
+    fn warn(&self, warning: &Error) {
+        if self.warnings.fetch_add(1, Ordering::Relaxed) < MOST_WARNINGS {
+            self.bar.suspend(|| complain(format_args!("warning: {warning}")));
+        }
+    }
+}

@@ -1,0 +1,222 @@
+use std::cell::RefCell;
+use std::fmt;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
+use geo::{Coord, Distance, Geodesic, MapCoordsInPlace};
+use proj::Proj;
+
+use super::engine;
+use crate::model::{Error, Result};
+
+/// A coordinate reference system. Coordinates are always east first, north second.
+#[derive(Clone, Debug)]
+pub struct Crs(Arc<Description>);
+
+#[derive(Debug)]
+struct Description {
+    wkt: String,
+    wkt2: String,
+    name: String,
+    code: Option<(String, i32)>,
+    /// `None` for degrees.
+    metres_per_unit: Option<f64>,
+}
+
+impl Crs {
+    /// Reads a code such as `EPSG:25832`, WKT or a PROJ string.
+    pub fn parse(definition: &str) -> Result<Self> {
+        engine::start();
+        let definition = definition.trim();
+        let bare_code = definition.parse().ok();
+        // GDAL would fetch an address, or read a file of that name.
+        let is_address = definition.contains("://") && !definition.contains('[') || definition.starts_with('/');
+        let reference = match bare_code {
+            Some(code) => SpatialRef::from_epsg(code).ok(),
+            None if is_address => None,
+            None => SpatialRef::from_definition(definition).ok(),
+        };
+        reference.and_then(|reference| Self::of(&reference)).ok_or_else(|| {
+            let shown: String = definition.chars().take(60).collect();
+            Error::new(format!("\"{shown}\" is not a known coordinate reference system"))
+                .remedy("Give its code as QGIS shows it, such as EPSG:25832.")
+        })
+    }
+
+    /// Longitude and latitude on WGS 84.
+    pub(crate) fn lon_lat() -> Result<Self> {
+        Self::parse("EPSG:4326")
+    }
+
+    /// The UTM zone of a longitude and latitude.
+    pub(crate) fn utm_at(place: Coord) -> Result<Self> {
+        let zone = (((place.x + 180.0) / 6.0).floor() as i32).rem_euclid(60) + 1;
+        Self::parse(&format!("EPSG:{}", if place.y >= 0.0 { 32600 } else { 32700 } + zone))
+    }
+
+    /// `None` if `reference` is not tied to the Earth, as GeoPackage's two "undefined" systems are not.
+    pub(super) fn of(reference: &SpatialRef) -> Option<Self> {
+        let name = reference.name().unwrap_or_default();
+        if !(reference.is_projected() || reference.is_geographic()) || name.starts_with("Undefined") {
+            return None;
+        }
+        let wkt2 = wkt2(reference)?;
+        Some(Self(Arc::new(Description {
+            wkt: reference.to_wkt().unwrap_or_else(|_| wkt2.clone()),
+            wkt2,
+            name,
+            code: reference.auth_name().zip(reference.auth_code().ok()),
+            metres_per_unit: reference.is_projected().then(|| reference.linear_units()),
+        })))
+    }
+
+    pub(super) fn spatial_ref(&self) -> Result<SpatialRef> {
+        let mut reference = SpatialRef::from_wkt(self.wkt2())?;
+        reference.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
+        Ok(reference)
+    }
+
+    /// WKT 1, which GeoPackage asks for, where the system has such a form.
+    pub(crate) fn wkt(&self) -> &str {
+        &self.0.wkt
+    }
+
+    /// WKT 2 on one line.
+    pub(crate) fn wkt2(&self) -> &str {
+        &self.0.wkt2
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The authority and its code, such as `("EPSG", 25832)`.
+    pub(crate) fn code(&self) -> Option<(&str, i32)> {
+        self.0.code.as_ref().map(|(authority, code)| (authority.as_str(), *code))
+    }
+
+    pub(crate) fn is_geographic(&self) -> bool {
+        self.0.metres_per_unit.is_none()
+    }
+
+    /// The metres on the ground that one unit east and one unit north span at `point`.
+    pub(crate) fn ground_scale_at(&self, point: Coord) -> Result<(f64, f64)> {
+        let step = if self.is_geographic() { 1e-4 } else { 10.0 };
+        let to_lon_lat = Projection::new(self, &Self::lon_lat()?)?;
+        let here = to_lon_lat.point(point)?;
+        let span = |offset: Coord| -> Result<f64> {
+            Ok(Geodesic.distance(here.into(), to_lon_lat.point(point + offset)?.into()) / step)
+        };
+        Ok((span(Coord { x: step, y: 0.0 })?, span(Coord { x: 0.0, y: step })?))
+    }
+
+    /// Whether a unit is a metre on the ground near `point`. Web Mercator's is not.
+    pub(crate) fn is_metric_at(&self, point: Coord) -> bool {
+        let near_one = |scale: f64| (scale - 1.0).abs() < 0.02;
+        self.ground_scale_at(point).is_ok_and(|(east, north)| near_one(east) && near_one(north))
+    }
+}
+
+#[expect(unsafe_code)]
+fn wkt2(reference: &SpatialRef) -> Option<String> {
+    let options = [c"FORMAT=WKT2_2019".as_ptr(), c"MULTILINE=NO".as_ptr(), std::ptr::null()];
+    let mut text = std::ptr::null_mut();
+    // SAFETY: the handle and the null-terminated options outlive the call; the
+    // text that GDAL allocates is copied and then freed by GDAL's allocator.
+    unsafe {
+        let status = gdal_sys::OSRExportToWktEx(reference.to_c_hsrs(), &mut text, options.as_ptr());
+        let wkt = (status == gdal_sys::OGRErr::OGRERR_NONE && !text.is_null())
+            .then(|| std::ffi::CStr::from_ptr(text).to_string_lossy().into_owned());
+        gdal_sys::VSIFree(text.cast());
+        wkt
+    }
+}
+
+impl PartialEq for Crs {
+    fn eq(&self, other: &Self) -> bool {
+        self.wkt2() == other.wkt2() || self.code().is_some() && self.code() == other.code()
+    }
+}
+
+impl fmt::Display for Crs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.code() {
+            Some((authority, code)) => write!(f, "{authority}:{code}"),
+            None => f.write_str(self.name()),
+        }
+    }
+}
+
+/// Carries coordinates from one CRS to another. It can be shared between threads.
+#[derive(Clone, Debug)]
+pub struct Projection {
+    from: Crs,
+    to: Crs,
+    is_identity: bool,
+}
+
+thread_local! {
+    /// A `Proj` cannot leave its thread and takes milliseconds to make, so each thread keeps its own.
+    static PREPARED: RefCell<Vec<(Crs, Crs, Rc<Proj>)>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Projection {
+    pub fn new(from: &Crs, to: &Crs) -> Result<Self> {
+        let projection = Self { from: from.clone(), to: to.clone(), is_identity: from == to };
+        if !projection.is_identity {
+            projection.prepared()?;
+        }
+        Ok(projection)
+    }
+
+    pub fn is_identity(&self) -> bool {
+        self.is_identity
+    }
+
+    pub fn point(&self, point: Coord) -> Result<Coord> {
+        let mut points = [point];
+        self.points(&mut points)?;
+        Ok(points[0])
+    }
+
+    pub fn points(&self, points: &mut [Coord]) -> Result<()> {
+        let convert = self.converter()?;
+        points.iter_mut().try_for_each(|point| convert(*point).map(|converted| *point = converted))
+    }
+
+    pub fn geometry(&self, geometry: &mut impl MapCoordsInPlace<f64>) -> Result<()> {
+        let convert = self.converter()?;
+        geometry.try_map_coords_in_place(&convert)
+    }
+
+    fn converter(&self) -> Result<impl Fn(Coord) -> Result<Coord>> {
+        let proj = (!self.is_identity).then(|| self.prepared()).transpose()?;
+        Ok(move |point: Coord| {
+            let converted = match &proj {
+                Some(proj) => proj.convert(point.x_y()).ok(),
+                None => Some(point.x_y()),
+            };
+            converted.filter(|(x, y)| x.is_finite() && y.is_finite()).map(Coord::from).ok_or_else(|| {
+                Error::new(format!("the position {} {} in {} has no place in {}", point.x, point.y, self.from, self.to))
+                    .remedy("Check the CRS, and that east comes before north.")
+            })
+        })
+    }
+
+    fn prepared(&self) -> Result<Rc<Proj>> {
+        PREPARED.with_borrow_mut(|prepared| {
+            let same = |a: &Crs, b: &Crs| Arc::ptr_eq(&a.0, &b.0) || a.wkt2() == b.wkt2();
+            if let Some((.., proj)) = prepared.iter().find(|(from, to, _)| same(from, &self.from) && same(to, &self.to))
+            {
+                return Ok(proj.clone());
+            }
+            let proj = Proj::new_known_crs(self.from.wkt2(), self.to.wkt2(), None).map(Rc::new).map_err(|cause| {
+                Error::new(format!("there is no transformation from {} to {} ({cause})", self.from, self.to))
+                    .remedy("Save the file in another CRS with QGIS.")
+            })?;
+            prepared.push((self.from.clone(), self.to.clone(), proj.clone()));
+            Ok(proj)
+        })
+    }
+}

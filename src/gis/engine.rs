@@ -1,0 +1,63 @@
+//! Starting GDAL and PROJ, and opening files through them.
+
+use std::path::Path;
+use std::sync::Once;
+
+use gdal::errors::GdalError;
+use gdal::{Dataset, DatasetOptions, DriverManager, GdalOpenFlags};
+
+use crate::model::{Error, Result};
+
+/// Prepares GDAL and PROJ. Everything in this folder that may be the first to use them calls it.
+pub(super) fn start() {
+    static STARTED: Once = Once::new();
+    STARTED.call_once(|| {
+        // Failures come back as results; GDAL would also print them.
+        gdal::config::set_error_handler(|_, _, _| {});
+        DriverManager::register_all();
+    });
+}
+
+/// Opens an input for reading. `what` names what it should be: "vector layer" or "image".
+pub(super) fn open(path: &Path, flags: GdalOpenFlags, what: &str) -> Result<Dataset> {
+    start();
+    // An absolute path of a real file cannot be taken for an address or a connection string.
+    let file = path.metadata().and_then(|_| std::path::absolute(path)).map_err(|cause| Error::io(path, &cause))?;
+    let options = DatasetOptions { open_flags: flags | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR, ..Default::default() };
+    Dataset::open_ex(file, options).map_err(|cause| {
+        Error::new(format!("this is not a readable {what} ({})", words(&cause)))
+            .in_file(path)
+            .remedy("Check that the file is whole and opens in QGIS.")
+    })
+}
+
+/// GDAL's own words for a failure, without the wrapper's.
+pub(super) fn words(cause: &GdalError) -> String {
+    match cause {
+        GdalError::CplError { msg, .. } | GdalError::NullPointer { msg, .. } if !msg.is_empty() => {
+            msg.trim().trim_end_matches('.').to_owned()
+        }
+        other => other.to_string(),
+    }
+}
+
+/// Runs `work` and also returns the failure, if any, that GDAL raised during it.
+/// Drivers end an iteration early on a damaged file and say so only this way.
+#[expect(unsafe_code)]
+pub(super) fn watching<T>(work: impl FnOnce() -> T) -> (T, Option<String>) {
+    // SAFETY: resets this thread's own error state.
+    unsafe { gdal_sys::CPLErrorReset() };
+    let result = work();
+    // SAFETY: the message is this thread's, is never null, and is copied before GDAL is called again.
+    let failure = unsafe {
+        (gdal_sys::CPLGetLastErrorType() >= gdal_sys::CPLErr::CE_Failure)
+            .then(|| std::ffi::CStr::from_ptr(gdal_sys::CPLGetLastErrorMsg()).to_string_lossy().into_owned())
+    };
+    (result, failure)
+}
+
+impl From<GdalError> for Error {
+    fn from(cause: GdalError) -> Self {
+        Self::new(words(&cause))
+    }
+}

@@ -1,0 +1,109 @@
+//! Geometry between GDAL and `geo`, and its repair.
+#![expect(unsafe_code)]
+
+use gdal::cpl::CslStringList;
+use gdal::vector::{OGRwkbGeometryType as Type, ToGdal};
+use gdal_sys::OGRGeometryH;
+use geo::{Coord, Geometry, GeometryCollection, LineString, MultiPolygon, Point, Polygon};
+
+use super::engine;
+
+/// Copies a geometry out of GDAL, flat and without curves. Anything with parts becomes a collection.
+pub(super) fn from_gdal(geometry: &gdal::vector::Geometry) -> Option<Geometry> {
+    // SAFETY: the handle lives as long as the borrow, and the straightened copy is ours to destroy.
+    unsafe {
+        let handle = geometry.c_geometry();
+        if gdal_sys::OGR_G_HasCurveGeometry(handle, 0) == 0 {
+            return copy(handle);
+        }
+        let straight = gdal_sys::OGR_G_GetLinearGeometry(handle, 0.0, std::ptr::null_mut());
+        let copied = copy(straight);
+        gdal_sys::OGR_G_DestroyGeometry(straight);
+        copied
+    }
+}
+
+/// # Safety
+/// `handle` is null or a live geometry without curves.
+unsafe fn copy(handle: OGRGeometryH) -> Option<Geometry> {
+    // SAFETY: the caller vouches for the handle, and parts are asked for within their count.
+    unsafe {
+        if handle.is_null() || gdal_sys::OGR_G_IsEmpty(handle) != 0 {
+            return None;
+        }
+        let parts = || (0..gdal_sys::OGR_G_GetGeometryCount(handle)).map(|n| gdal_sys::OGR_G_GetGeometryRef(handle, n));
+        Some(match gdal_sys::OGR_GT_Flatten(gdal_sys::OGR_G_GetGeometryType(handle)) {
+            Type::wkbPoint => Point(*vertices(handle).0.first()?).into(),
+            Type::wkbLineString => vertices(handle).into(),
+            Type::wkbPolygon | Type::wkbTriangle => {
+                let mut rings = parts().map(|ring| vertices(ring));
+                Polygon::new(rings.next()?, rings.collect()).into()
+            }
+            _ => Geometry::GeometryCollection(GeometryCollection(parts().filter_map(|part| copy(part)).collect())),
+        })
+    }
+}
+
+/// # Safety
+/// `handle` is a live point, line or ring.
+unsafe fn vertices(handle: OGRGeometryH) -> LineString {
+    const STRIDE: i32 = size_of::<[f64; 2]>() as i32;
+    // SAFETY: the buffer has one pair for each point, and GDAL writes nothing for the absent heights.
+    let pairs = unsafe {
+        let mut pairs = vec![[0.0_f64; 2]; gdal_sys::OGR_G_GetPointCount(handle).max(0) as usize];
+        if !pairs.is_empty() {
+            let x = pairs.as_mut_ptr().cast::<f64>();
+            gdal_sys::OGR_G_GetPoints(handle, x.cast(), STRIDE, x.add(1).cast(), STRIDE, std::ptr::null_mut(), 0);
+        }
+        pairs
+    };
+    pairs.into_iter().map(Coord::from).collect()
+}
+
+fn for_each_part(geometry: Geometry, visit: &mut impl FnMut(Geometry)) {
+    match geometry {
+        Geometry::GeometryCollection(parts) => parts.into_iter().for_each(|part| for_each_part(part, visit)),
+        Geometry::MultiPolygon(parts) => parts.into_iter().for_each(|part| visit(part.into())),
+        Geometry::MultiLineString(parts) => parts.into_iter().for_each(|part| visit(part.into())),
+        Geometry::MultiPoint(parts) => parts.into_iter().for_each(|part| visit(part.into())),
+        part => visit(part),
+    }
+}
+
+/// The lines of a geometry that have a length, without repeated points.
+pub fn lines_of(geometry: Geometry) -> Vec<LineString> {
+    let mut lines = Vec::new();
+    for_each_part(geometry, &mut |part| {
+        if let Geometry::LineString(mut line) = part {
+            line.0.dedup();
+            lines.extend((line.0.len() >= 2).then_some(line));
+        }
+    });
+    lines
+}
+
+fn polygons_of(geometry: Geometry) -> MultiPolygon {
+    let mut polygons = Vec::with_capacity(1);
+    for_each_part(geometry, &mut |part| {
+        if let Geometry::Polygon(polygon) = part {
+            polygons.extend((polygon.exterior().0.len() >= 4).then_some(polygon));
+        }
+    });
+    MultiPolygon(polygons)
+}
+
+/// The polygons of a geometry, repaired if they are not valid by the rules
+/// that QGIS applies. `None` if no area is left.
+pub fn valid_area(geometry: Geometry) -> Option<MultiPolygon> {
+    let area = polygons_of(geometry);
+    if area.0.is_empty() {
+        return None;
+    }
+    engine::start();
+    let foreign = area.to_gdal().ok()?;
+    if foreign.is_valid() {
+        return Some(area);
+    }
+    let repaired = polygons_of(from_gdal(&foreign.make_valid(&CslStringList::new()).ok()?)?);
+    (!repaired.0.is_empty()).then_some(repaired)
+}

@@ -1,0 +1,17 @@
+//! Coordinate systems, rasters, layers, tables and files. Every call of GDAL
+//! and PROJ is here, and all `unsafe`.
+
+mod crs;
+mod engine;
+mod geometry;
+mod output_file;
+mod table;
+mod text;
+mod vector;
+
+pub use crs::{Crs, Projection};
+pub use geometry::{lines_of, valid_area};
+pub use output_file::{OutputFile, Overwrite};
+pub use table::{Row, Table};
+pub use text::read_text;
+pub use vector::{Feature, VectorLayer};

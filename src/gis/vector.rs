@@ -1,0 +1,156 @@
+//! Reading any vector layer that GDAL knows.
+
+use std::path::{Path, PathBuf};
+
+use gdal::vector::LayerAccess;
+use gdal::{Dataset, GdalOpenFlags};
+use geo::{Coord, Geometry};
+use rayon::prelude::*;
+use smol_str::SmolStr;
+
+use super::{Crs, Projection, engine, geometry};
+use crate::model::{Error, Result, closest_word};
+
+/// One layer of a vector file, opened for reading.
+pub struct VectorLayer {
+    path: PathBuf,
+    dataset: Dataset,
+    index: usize,
+    fields: Vec<String>,
+    crs: Option<Crs>,
+}
+
+/// A feature with the fields that were asked for.
+#[derive(Clone, Debug)]
+pub struct Feature {
+    /// The id that QGIS shows for it.
+    pub number: u64,
+    /// Flat and without curves. A geometry with parts is a collection.
+    pub geometry: Option<Geometry>,
+    /// As trimmed text; `None` where empty.
+    pub values: Vec<Option<SmolStr>>,
+}
+
+impl VectorLayer {
+    /// The names of the layers that have geometry.
+    pub fn names(path: &Path) -> Result<Vec<String>> {
+        Ok(spatial_layers(&open(path)?).into_iter().map(|(_, name)| name).collect())
+    }
+
+    /// Opens the layer called `name`, or else the only one.
+    pub fn open(path: &Path, name: Option<&str>) -> Result<Self> {
+        let dataset = open(path)?;
+        let layers = spatial_layers(&dataset);
+        let listed = || layers.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", ");
+        let index = match (name, &layers[..]) {
+            (_, []) => Err(Error::new("it has no layer with geometry").remedy("Save a layer from QGIS as GeoPackage.")),
+            (None, [(only, _)]) => Ok(*only),
+            (None, _) => Err(Error::new(format!("it has several layers ({})", listed()))
+                .remedy("Choose one in the project file, or save that layer to a file of its own.")),
+            (Some(name), _) => {
+                let found = layers.iter().find(|(_, other)| other.eq_ignore_ascii_case(name));
+                found.map(|(index, _)| *index).ok_or_else(|| {
+                    Error::new(format!("it has no layer \"{name}\"")).remedy(format!("Choose one of: {}.", listed()))
+                })
+            }
+        }
+        .map_err(|error| error.in_file(path))?;
+        let layer = dataset.layer(index)?;
+        let fields = layer.defn().fields().map(|field| field.name()).collect();
+        let crs = layer.spatial_ref().as_ref().and_then(Crs::of);
+        Ok(Self { path: path.to_owned(), dataset, index, fields, crs })
+    }
+
+    /// Takes the coordinates to be in `crs`, if one is given, whatever the file says.
+    pub fn assuming(mut self, crs: Option<&Crs>) -> Self {
+        self.crs = crs.cloned().or(self.crs);
+        self
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn crs(&self) -> Result<&Crs> {
+        self.crs.as_ref().ok_or_else(|| {
+            Error::new("the layer has no coordinate reference system")
+                .in_file(&self.path)
+                .remedy("Add its code beside the file name in the project, such as crs = \"EPSG:25832\".")
+        })
+    }
+
+    /// The middle of the layer, in its own coordinates. `None` if it is empty.
+    pub fn centre(&self) -> Option<Coord> {
+        let extent = self.dataset.layer(self.index).ok()?.get_extent().ok()?;
+        Some(Coord { x: extent.MinX.midpoint(extent.MaxX), y: extent.MinY.midpoint(extent.MaxY) })
+    }
+
+    pub fn fields(&self) -> &[String] {
+        &self.fields
+    }
+
+    /// The field of this name, in any letter case.
+    pub fn field(&self, name: &str) -> Option<usize> {
+        let name = name.trim().to_lowercase();
+        self.fields.iter().position(|field| field.trim().to_lowercase() == name)
+    }
+
+    pub fn required_field(&self, name: &str) -> Result<usize> {
+        self.field(name).ok_or_else(|| {
+            let remedy = match closest_word(name, self.fields.iter().map(String::as_str)) {
+                Some(field) => format!("Did you mean \"{field}\"?"),
+                None if self.fields.is_empty() => "Add it in QGIS.".to_owned(),
+                None => format!("Its fields are: {}.", self.fields.join(", ")),
+            };
+            Error::new(format!("the layer has no field \"{name}\"")).in_file(&self.path).remedy(remedy)
+        })
+    }
+
+    /// Reads every feature in `crs`. Its values follow `fields`, and are empty for a `None`.
+    pub fn read(&self, fields: &[Option<usize>], crs: &Crs) -> Result<Vec<Feature>> {
+        let projection = Projection::new(self.crs()?, crs).map_err(|error| error.in_file(&self.path))?;
+        let mut features = self.read_unprojected(fields)?;
+        let failure = features.par_iter_mut().find_map_first(|feature| {
+            let error = projection.geometry(feature.geometry.as_mut()?).err()?;
+            Some(error.at(format_args!("feature {}", feature.number)))
+        });
+        failure.map_or(Ok(features), |error| Err(error.in_file(&self.path)))
+    }
+
+    /// As [`Self::read`], in the file's own coordinates.
+    pub fn read_unprojected(&self, fields: &[Option<usize>]) -> Result<Vec<Feature>> {
+        let mut layer = self.dataset.layer(self.index)?;
+        let copy = |(position, feature): (usize, gdal::vector::Feature)| {
+            let text = |field: &Option<usize>| {
+                let text = feature.field_as_string((*field)?).ok()??;
+                (!text.trim().is_empty()).then(|| SmolStr::new(text.trim()))
+            };
+            Feature {
+                number: feature.fid().unwrap_or(position as u64),
+                geometry: feature.geometry().and_then(geometry::from_gdal),
+                values: fields.iter().map(text).collect(),
+            }
+        };
+        let (features, failure) = engine::watching(|| layer.features().enumerate().map(copy).collect());
+        match failure {
+            None => Ok(features),
+            Some(failure) => Err(Error::new(format!("the file is damaged or cut short ({failure})"))
+                .in_file(&self.path)
+                .remedy("Copy or save it again.")),
+        }
+    }
+
+    /// Adds this file and `feature` to an error.
+    pub fn locate(&self, feature: &Feature, error: Error) -> Error {
+        error.in_file(&self.path).at(format_args!("feature {}", feature.number))
+    }
+}
+
+fn open(path: &Path) -> Result<Dataset> {
+    engine::open(path, GdalOpenFlags::GDAL_OF_VECTOR, "vector layer")
+}
+
+fn spatial_layers(dataset: &Dataset) -> Vec<(usize, String)> {
+    let spatial = dataset.layers().enumerate().filter(|(_, layer)| layer.defn().geom_fields().next().is_some());
+    spatial.map(|(index, layer)| (index, layer.name())).collect()
+}

@@ -1,0 +1,4 @@
+//! Tests of the real binary, one module for each command or topic. They are
+//! one program because each program takes seconds to link.
+
+mod support;
