@@ -1,0 +1,1 @@
+"""Generates Marlenfurt, the made-up town of the sample project."""
