@@ -70,6 +70,14 @@ pub enum Shape {
 }
 
 impl Shape {
+    pub fn area(&self) -> Option<&MultiPolygon> {
+        if let Self::Area(area) = self { Some(area) } else { None }
+    }
+
+    pub fn line(&self) -> Option<&LineString> {
+        if let Self::Line(line) = self { Some(line) } else { None }
+    }
+
     pub fn bounds(&self) -> Rect {
         match self {
             Self::Area(area) => area.bounding_rect(),

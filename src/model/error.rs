@@ -14,11 +14,12 @@ struct Parts {
     place: Option<String>,
     cause: String,
     remedy: Option<String>,
+    others: Vec<Error>,
 }
 
 impl Error {
     pub(crate) fn new(cause: impl fmt::Display) -> Self {
-        Self(Box::new(Parts { file: None, place: None, cause: cause.to_string(), remedy: None }))
+        Self(Box::new(Parts { file: None, place: None, cause: cause.to_string(), remedy: None, others: Vec::new() }))
     }
 
     /// The failure to read or write `file`, with the remedy that its kind suggests.
@@ -58,6 +59,20 @@ impl Error {
         self
     }
 
+    /// Fails with all of `errors` at once, if there are any, so that the user need not find them one by one.
+    pub(crate) fn gather(errors: impl IntoIterator<Item = Self>) -> Result<()> {
+        let mut errors = errors.into_iter().flat_map(Self::into_problems);
+        let Some(mut first) = errors.next() else { return Ok(()) };
+        first.0.others = errors.collect();
+        Err(first)
+    }
+
+    /// This problem and those that were found together with it, one by one.
+    pub fn into_problems(mut self) -> Vec<Self> {
+        let others = std::mem::take(&mut self.0.others);
+        [self].into_iter().chain(others).collect()
+    }
+
     /// The file that has the problem, if one has.
     pub fn file(&self) -> Option<&Path> {
         self.0.file.as_deref()
@@ -71,7 +86,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Parts { file, place, cause, remedy } = &*self.0;
+        let Parts { file, place, cause, remedy, others } = &*self.0;
         match (file, place) {
             (Some(file), Some(place)) => write!(f, "{}, {place}: ", file.display())?,
             (Some(file), None) => write!(f, "{}: ", file.display())?,
@@ -79,7 +94,8 @@ impl fmt::Display for Error {
             (None, None) => {}
         }
         write!(f, "{}.", cause.trim_end().trim_end_matches('.'))?;
-        remedy.iter().try_for_each(|remedy| write!(f, " {remedy}"))
+        remedy.iter().try_for_each(|remedy| write!(f, " {remedy}"))?;
+        others.iter().try_for_each(|other| write!(f, "\n{other}"))
     }
 }
 

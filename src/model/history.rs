@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-use super::{CityMap, LandUsePatch, ObjectId, Timeline, Window, Year};
+use super::{CityMap, LandUsePatch, Object, ObjectId, Timeline, Window, Year};
 
 /// Where a year comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +58,19 @@ pub struct Period {
 }
 
 impl Period {
+    /// The object as last seen, standing at all times.
+    pub fn undated(id: ObjectId, object: &Object) -> Self {
+        Self {
+            object: id,
+            class: object.class.clone(),
+            name: object.name.clone(),
+            height: object.height,
+            start: Dating::default(),
+            end: Dating::default(),
+            source: None,
+        }
+    }
+
     pub fn stands_in(&self, year: Year) -> bool {
         self.start.year.is_none_or(|start| start <= year) && self.end.year.is_none_or(|end| year < end)
     }

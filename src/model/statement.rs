@@ -1,3 +1,4 @@
+use std::fmt;
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -79,12 +80,24 @@ pub struct Source {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SourceId(u32);
 
+impl SourceId {
+    /// Today's map, which is a source in all evidence.
+    pub const TODAY: Self = Self(0);
+}
+
 /// Everything that is stated about a map's objects.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Evidence {
     pub statements: Vec<Statement>,
     sources: Vec<Source>,
     known_sources: FxHashMap<Source, SourceId>,
+}
+
+impl Default for Evidence {
+    fn default() -> Self {
+        let today = Source { words: "today's map".into(), strength: Strength::Present };
+        Self { statements: Vec::new(), sources: vec![today], known_sources: FxHashMap::default() }
+    }
 }
 
 impl Evidence {
@@ -107,5 +120,24 @@ impl Index<SourceId> for Evidence {
 
     fn index(&self, id: SourceId) -> &Source {
         &self.sources[id.0 as usize]
+    }
+}
+
+/// What is stated, to follow "the source says".
+impl fmt::Display for Statement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (attribute, value) = match (&self.value, self.claim) {
+            (Value::Exists(true), Claim::Held(year)) => return write!(f, "it stood in {year}"),
+            (Value::Exists(false), Claim::Held(year)) => return write!(f, "it was not there in {year}"),
+            (Value::Exists(true), Claim::Began { window, .. }) => return write!(f, "it was built {window}"),
+            (Value::Exists(false), Claim::Began { window, .. }) => return write!(f, "it was demolished {window}"),
+            (Value::Height(metres), _) => ("height", format!("{metres} m")),
+            (Value::Class(class), _) => ("class", format!("\"{class}\"")),
+            (Value::Name(name), _) => ("name", format!("\"{name}\"")),
+        };
+        match self.claim {
+            Claim::Held(year) => write!(f, "its {attribute} was {value} in {year}"),
+            Claim::Began { window, .. } => write!(f, "its {attribute} became {value} {window}"),
+        }
     }
 }

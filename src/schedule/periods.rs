@@ -1,0 +1,137 @@
+//! From events with years to the rows of a history.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::plan::{Citation, EventId, Plan};
+use super::solver::ALWAYS;
+use crate::model::{Attribute, Basis, Dating, Kind, ObjectId, Period, Value, Year};
+
+/// What decides the words of a `source`. Few differ, so each is put into words once.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Grounds {
+    /// `None` for a change of another attribute.
+    stands: Option<bool>,
+    after: Option<Citation>,
+    by: Option<Citation>,
+    /// The kind of the object, if only its surroundings gave it a year.
+    inferred: Option<Kind>,
+}
+
+type Wordings = FxHashMap<(Grounds, Option<Grounds>), Arc<str>>;
+
+pub fn periods(plan: &Plan, years: &[Year]) -> Vec<Period> {
+    let rows = Rows { plan, years };
+    let batches = (0..plan.map.objects.len()).into_par_iter().fold_chunks(
+        4096,
+        || (Vec::new(), Wordings::default()),
+        |(mut periods, mut wordings), index| {
+            rows.add(ObjectId::new(index), &mut periods, &mut wordings);
+            (periods, wordings)
+        },
+    );
+    batches.flat_map_iter(|(periods, _)| periods).collect()
+}
+
+struct Rows<'a> {
+    plan: &'a Plan<'a>,
+    years: &'a [Year],
+}
+
+impl Rows<'_> {
+    fn add(&self, id: ObjectId, periods: &mut Vec<Period>, wordings: &mut Wordings) {
+        let year = |event: EventId| self.years[event.index()];
+        let mut changes: Vec<_> = self.plan.events_of(id).filter(|&event| self.changes_an_attribute(event)).collect();
+        changes.sort_by_key(|&change| year(change));
+        for life in self.plan.lives_of(id) {
+            let during = |&change: &EventId| {
+                year(change) > year(life.built) && life.demolished.is_none_or(|end| year(change) < year(end))
+            };
+            let mut cuts: Vec<_> = changes.iter().copied().filter(during).collect();
+            cuts.dedup_by_key(|&mut change| year(change));
+            let starts = [life.built].into_iter().chain(cuts.iter().copied());
+            for (start, end) in starts.zip(cuts.iter().copied().map(Some).chain([life.demolished])) {
+                let grounds = (self.grounds(start), end.map(|end| self.grounds(end)));
+                let mut period = self.first_state(id);
+                let earlier = changes.iter().take_while(|&&change| year(change) <= year(start));
+                earlier.for_each(|&change| {
+                    set(&mut period, self.plan[change].value.attribute(), Some(&self.plan[change].value))
+                });
+                periods.push(Period {
+                    start: self.dating(start),
+                    end: end.map(|end| self.dating(end)).unwrap_or_default(),
+                    source: Some(wordings.entry(grounds).or_insert_with(|| self.source(grounds).into()).clone()),
+                    ..period
+                });
+            }
+        }
+    }
+
+    /// False for existence, and for a fact that only repeats the value.
+    fn changes_an_attribute(&self, id: EventId) -> bool {
+        let event = &self.plan[id];
+        let Some(first) = self.plan.first_values.get(&(event.object, event.value.attribute())) else { return false };
+        self.plan.previous(id).map(|previous| &self.plan[previous].value).or(first.as_ref()) != Some(&event.value)
+    }
+
+    fn first_state(&self, id: ObjectId) -> Period {
+        let mut period = Period::undated(id, &self.plan.map[id]);
+        for attribute in [Attribute::Height, Attribute::Class, Attribute::Name] {
+            if let Some(value) = self.plan.first_values.get(&(id, attribute)) {
+                set(&mut period, attribute, value.as_ref());
+            }
+        }
+        period
+    }
+
+    fn dating(&self, event: EventId) -> Dating {
+        let year = Some(self.years[event.index()]).filter(|&year| year != ALWAYS);
+        let window = self.plan[event].window;
+        let basis = if window.only_year().is_some() { Basis::Known } else { Basis::Interpolated };
+        Dating { year, basis: year.map(|_| basis), window, estimate: None }
+    }
+
+    fn grounds(&self, id: EventId) -> Grounds {
+        let event = &self.plan[id];
+        let stands = if let Value::Exists(stands) = event.value { Some(stands) } else { None };
+        let inferred = (event.is_open() && self.years[id.index()] != ALWAYS).then(|| self.plan.kind(id));
+        Grounds { stands, after: event.after, by: event.by, inferred }
+    }
+
+    fn source(&self, (start, end): (Grounds, Option<Grounds>)) -> String {
+        let mut parts = Vec::new();
+        for grounds in [Some(start), end].into_iter().flatten() {
+            let (was, became) = match grounds.stands {
+                Some(true) => ("absent in", "stood in"),
+                Some(false) => ("stood in", "gone in"),
+                None => ("unchanged in", "changed by"),
+            };
+            for (citation, state) in [(grounds.after, was), (grounds.by, became)] {
+                parts.extend(citation.map(|Citation { source, seen }| match seen {
+                    Some(year) => format!("{state} {year} ({})", self.plan.evidence[source].words),
+                    None => self.plan.evidence[source].words.to_string(),
+                }));
+            }
+            parts.extend(grounds.inferred.map(|kind| match kind {
+                Kind::Street => "year taken from the buildings and streets around it".to_owned(),
+                _ => "no older than its street, or than the clearing of its site".to_owned(),
+            }));
+        }
+        parts.dedup();
+        parts.join("; ")
+    }
+}
+
+fn set(period: &mut Period, attribute: Attribute, value: Option<&Value>) {
+    match (attribute, value.cloned()) {
+        (_, Some(Value::Height(metres))) => period.height = Some(metres),
+        (_, Some(Value::Class(class))) => period.class = Some(class),
+        (_, Some(Value::Name(name))) => period.name = Some(name),
+        (Attribute::Height, _) => period.height = None,
+        (Attribute::Class, _) => period.class = None,
+        (Attribute::Name, _) => period.name = None,
+        (Attribute::Exists, _) => {}
+    }
+}

@@ -1,0 +1,99 @@
+use super::Plan;
+use crate::model::{Kind, Object, ObjectId, SourceId, Value, Window, Year};
+
+/// The place of an event in its plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct EventId(u32);
+
+impl EventId {
+    pub fn new(index: usize) -> Self {
+        Self(u32::try_from(index).expect("memory runs out long before four billion events"))
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The statement that sets one end of a window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Citation {
+    pub source: SourceId,
+    /// The year of the map, or `None` if the source dates a change.
+    pub seen: Option<Year>,
+}
+
+/// One attribute of one object takes a new value. Its year is the first in which the value holds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Event {
+    pub object: ObjectId,
+    pub value: Value,
+    pub window: Window,
+    /// The years of work before it takes effect, where a fact gives them.
+    pub duration: u16,
+    pub after: Option<Citation>,
+    pub by: Option<Citation>,
+}
+
+impl Event {
+    pub fn is_construction(&self) -> bool {
+        self.value == Value::Exists(true)
+    }
+
+    pub fn is_demolition(&self) -> bool {
+        self.value == Value::Exists(false)
+    }
+
+    /// Whether this is a construction that may lie before the timeline, and so needs no year.
+    pub fn is_open(&self) -> bool {
+        self.is_construction() && self.window.earliest.is_none()
+    }
+}
+
+/// An event as a [`Rule`](crate::Rule) or a [`Score`](crate::Score) sees it.
+#[derive(Clone, Copy)]
+pub struct PlannedEvent<'a> {
+    pub(in crate::schedule) plan: &'a Plan<'a>,
+    pub(in crate::schedule) id: EventId,
+}
+
+impl<'a> PlannedEvent<'a> {
+    /// The id of the object, as in the output.
+    pub fn object_id(self) -> &'a str {
+        &self.object().id
+    }
+
+    /// What the object is.
+    pub fn kind(self) -> Kind {
+        self.object().kind
+    }
+
+    /// The object's class as last seen, such as `house` or `primary`.
+    pub fn class(self) -> Option<&'a str> {
+        self.object().class.as_deref()
+    }
+
+    /// The middle of the object: east and north in the project's CRS, in metres.
+    pub fn position(self) -> (f64, f64) {
+        self.plan.centre(self.id).x_y()
+    }
+
+    /// Whether the object is built. If it is neither built nor demolished, an attribute changes.
+    pub fn is_construction(self) -> bool {
+        self.plan[self.id].is_construction()
+    }
+
+    /// Whether the object is demolished.
+    pub fn is_demolition(self) -> bool {
+        self.plan[self.id].is_demolition()
+    }
+
+    /// The years that the evidence allows.
+    pub fn window(self) -> Window {
+        self.plan[self.id].window
+    }
+
+    pub(in crate::schedule) fn object(self) -> &'a Object {
+        &self.plan.map[self.plan[self.id].object]
+    }
+}

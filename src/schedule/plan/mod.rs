@@ -1,0 +1,155 @@
+//! From statements to events: what must happen to each object, and within which years.
+
+mod event;
+mod fit;
+mod reconcile;
+
+use std::ops::{Index, Range};
+
+use geo::Coord;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+pub use event::{Citation, Event, EventId, PlannedEvent};
+pub use fit::lag_between;
+use reconcile::{Outcome, Reconciler};
+
+use crate::model::{Attribute, CityMap, Conflict, Evidence, Kind, ObjectId, Timeline, Value};
+
+/// Every event that the evidence calls for, before any has a year.
+pub struct Plan<'a> {
+    pub(super) map: &'a CityMap,
+    pub(super) evidence: &'a Evidence,
+    pub(super) timeline: Timeline,
+    /// By object, then by attribute, then in their order.
+    pub(super) events: Vec<Event>,
+    /// Where each object's events begin, and one more for the end.
+    offsets: Vec<u32>,
+    pub(super) centres: Vec<Coord>,
+    /// The value before the first event, for each attribute other than existence that has statements.
+    pub(super) first_values: FxHashMap<(ObjectId, Attribute), Option<Value>>,
+    pub(super) conflicts: Vec<Conflict>,
+    /// The statements that gave way to stronger ones, by their index, sorted.
+    pub(super) overruled: Vec<usize>,
+}
+
+/// One stretch of an object's existence.
+#[derive(Clone, Copy, Debug)]
+pub struct Life {
+    pub built: EventId,
+    pub demolished: Option<EventId>,
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new(map: &'a CityMap, evidence: &'a Evidence, timeline: Timeline) -> Self {
+        let mut by_object: Vec<_> = evidence.statements.iter().map(|statement| statement.object).zip(0..).collect();
+        by_object.par_sort_unstable();
+        let reconciler = Reconciler { map, evidence, present: timeline.last };
+        let objects: Vec<_> = map.iter().map(|(id, _)| id).collect();
+        let batches: Vec<Outcome> = objects
+            .par_chunks(4096)
+            .map(|objects| {
+                let mut outcome = Outcome::default();
+                let mut rest = &by_object[by_object.partition_point(|&(object, _)| object < objects[0])..];
+                for &object in objects {
+                    let own;
+                    (own, rest) = rest.split_at(rest.iter().take_while(|&&(other, _)| other == object).count());
+                    reconciler.object(object, own.iter().map(|&(_, index)| index), &mut outcome);
+                }
+                outcome
+            })
+            .collect();
+
+        let mut plan = Self {
+            map,
+            evidence,
+            timeline,
+            events: Vec::with_capacity(batches.iter().map(|batch| batch.events.len()).sum()),
+            offsets: vec![0; objects.len() + 1],
+            centres: map.objects.par_iter().map(|object| object.shape.centre()).collect(),
+            first_values: FxHashMap::default(),
+            conflicts: Vec::new(),
+            overruled: Vec::new(),
+        };
+        for batch in batches {
+            plan.events.extend(batch.events);
+            plan.first_values.extend(batch.first_values);
+            plan.conflicts.extend(batch.conflicts);
+            plan.overruled.extend(batch.overruled);
+        }
+        plan.overruled.sort_unstable();
+        plan.events.iter().for_each(|event| plan.offsets[event.object.index() + 1] += 1);
+        (0..objects.len()).for_each(|object| plan.offsets[object + 1] += plan.offsets[object]);
+        plan
+    }
+
+    /// Every event.
+    pub fn events(&self) -> impl Iterator<Item = PlannedEvent<'_>> {
+        self.ids().map(|id| self.view(id))
+    }
+
+    pub(super) fn view(&self, id: EventId) -> PlannedEvent<'_> {
+        PlannedEvent { plan: self, id }
+    }
+
+    pub(super) fn ids(&self) -> impl DoubleEndedIterator<Item = EventId> + use<> {
+        (0..self.events.len()).map(EventId::new)
+    }
+
+    pub(super) fn par_ids(&self) -> impl IndexedParallelIterator<Item = EventId> + use<> {
+        (0..self.events.len()).into_par_iter().map(EventId::new)
+    }
+
+    pub(super) fn kind(&self, event: EventId) -> Kind {
+        self.map[self[event].object].kind
+    }
+
+    pub(super) fn centre(&self, event: EventId) -> Coord {
+        self.centres[self[event].object.index()]
+    }
+
+    pub(super) fn events_of(&self, object: ObjectId) -> impl Iterator<Item = EventId> + use<> {
+        self.range_of(object).map(EventId::new)
+    }
+
+    /// The change of the same attribute of the same object that comes before `event`.
+    pub(super) fn previous(&self, event: EventId) -> Option<EventId> {
+        let previous = EventId::new(event.index().checked_sub(1)?);
+        let subject = |event: EventId| (self[event].object, self[event].value.attribute());
+        (subject(previous) == subject(event)).then_some(previous)
+    }
+
+    pub(super) fn lives_of(&self, object: ObjectId) -> impl Iterator<Item = Life> {
+        self.events_of(object).filter(|&event| self[event].is_construction()).map(|built| self.life(built))
+    }
+
+    pub(super) fn life(&self, built: EventId) -> Life {
+        let next = built.index() + 1;
+        let ends = self.range_of(self[built].object).contains(&next) && self.events[next].is_demolition();
+        Life { built, demolished: ends.then(|| EventId::new(next)) }
+    }
+
+    /// The constructions after which `object` may be standing when `event` happens.
+    pub(super) fn may_stand_for(&self, object: ObjectId, event: EventId) -> impl Iterator<Item = EventId> {
+        let earliest = self[event].window.earliest;
+        let outlasts = move |end: EventId| self[end].window.latest.is_none_or(|latest| Some(latest) > earliest);
+        self.lives_of(object).filter(move |life| life.demolished.is_none_or(outlasts)).map(|life| life.built)
+    }
+
+    /// Whether nothing but today's map speaks of when `event` happened.
+    pub(super) fn is_undated(&self, event: EventId) -> bool {
+        self[event].is_open() && self[event].window.latest >= Some(self.timeline.last)
+    }
+
+    fn range_of(&self, object: ObjectId) -> Range<usize> {
+        self.offsets[object.index()] as usize..self.offsets[object.index() + 1] as usize
+    }
+}
+
+impl Index<EventId> for Plan<'_> {
+    type Output = Event;
+
+    fn index(&self, id: EventId) -> &Event {
+        &self.events[id.index()]
+    }
+}
