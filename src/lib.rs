@@ -1,9 +1,12 @@
 //! Reconstructs how a city grew, from today's map, old scans and dated facts.
 
+mod evidence;
 mod gis;
 mod model;
 mod project;
+mod schedule;
 
 pub use gis::{Crs, Overwrite};
 pub use model::{Error, Kind, Listener, Report, Result, Skipped, Timeline, Window, Year};
 pub use project::ReportFile;
+pub use schedule::{Moment, Needs, Plan, PlannedEvent, Rule, Score};

@@ -133,6 +133,23 @@ fn wkt2(reference: &SpatialRef) -> Option<String> {
     }
 }
 
+/// Reads a definition, or a bare EPSG code.
+impl<'de> serde::Deserialize<'de> for Crs {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(serde::Deserialize)]
+        #[serde(untagged, expecting = "expected a coordinate reference system such as \"EPSG:25832\"")]
+        enum Typed {
+            Code(u32),
+            Definition(String),
+        }
+        let definition = match Typed::deserialize(deserializer)? {
+            Typed::Code(code) => code.to_string(),
+            Typed::Definition(definition) => definition,
+        };
+        Self::parse(&definition).map_err(serde::de::Error::custom)
+    }
+}
+
 impl PartialEq for Crs {
     fn eq(&self, other: &Self) -> bool {
         self.wkt2() == other.wkt2() || self.code().is_some() && self.code() == other.code()

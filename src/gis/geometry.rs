@@ -82,6 +82,13 @@ pub fn lines_of(geometry: Geometry) -> Vec<LineString> {
     lines
 }
 
+/// The points of a geometry that are parts of their own.
+pub fn points_of(geometry: Geometry) -> Vec<Coord> {
+    let mut points = Vec::new();
+    for_each_part(geometry, &mut |part| points.extend(Point::try_from(part).ok().map(Coord::from)));
+    points
+}
+
 fn polygons_of(geometry: Geometry) -> MultiPolygon {
     let mut polygons = Vec::with_capacity(1);
     for_each_part(geometry, &mut |part| {

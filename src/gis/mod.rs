@@ -10,7 +10,7 @@ mod text;
 mod vector;
 
 pub use crs::{Crs, Projection};
-pub use geometry::{lines_of, valid_area};
+pub use geometry::{lines_of, points_of, valid_area};
 pub use output_file::{OutputFile, Overwrite};
 pub use table::{Row, Table};
 pub use text::read_text;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use gdal::vector::LayerAccess;
 use gdal::{Dataset, GdalOpenFlags};
-use geo::{Coord, Geometry};
+use geo::{Coord, Geometry, MultiPolygon};
 use rayon::prelude::*;
 use smol_str::SmolStr;
 
@@ -138,6 +138,18 @@ impl VectorLayer {
                 .in_file(&self.path)
                 .remedy("Copy or save it again.")),
         }
+    }
+
+    /// Reads all the polygons of a file as one area in `crs`. A file that names no CRS is taken to be in `fallback`.
+    pub fn read_area(path: &Path, fallback: Option<&Crs>, crs: &Crs) -> Result<MultiPolygon> {
+        let mut layer = Self::open(path, None)?;
+        layer.crs = layer.crs.or(fallback.cloned());
+        let parts = layer.read(&[], crs)?.into_iter().filter_map(|feature| geometry::valid_area(feature.geometry?));
+        let area = MultiPolygon(parts.flatten().collect());
+        if area.0.is_empty() {
+            return Err(Error::new("it holds no polygon").in_file(path).remedy("Draw the area as a polygon in QGIS."));
+        }
+        Ok(area)
     }
 
     /// Adds this file and `feature` to an error.

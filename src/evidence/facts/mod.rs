@@ -1,0 +1,129 @@
+//! Tables of dated facts: "the town hall was built c. 1612".
+
+mod subject;
+
+use std::path::PathBuf;
+
+use geo::Coord;
+use serde::Deserialize;
+
+use subject::{Finder, Subject};
+
+use super::value::{not_one_of, parse_value};
+use super::{all, short_name};
+use crate::gis::{Crs, Projection, Row, Table};
+use crate::model::{
+    Attribute, CityMap, Claim, Error, Evidence, Kind, Report, Result, Strength, Value, Window, parse_date, parse_number,
+};
+
+const COLUMNS: [&str; 10] = ["id", "name", "lon", "lat", "kind", "event", "when", "value", "duration", "source"];
+const LONGEST_DURATION: f64 = 1000.0;
+
+/// One `[[facts]]` of a project.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FactsSettings {
+    pub file: PathBuf,
+}
+
+struct Fact<'a> {
+    file: &'a PathBuf,
+    row: usize,
+    subject: Subject,
+    kind: Option<Kind>,
+    value: Value,
+    window: Window,
+    duration: u16,
+    words: String,
+}
+
+pub fn add(files: &[FactsSettings], map: &CityMap, evidence: &mut Evidence, crs: &Crs, report: &Report) -> Result<()> {
+    if files.is_empty() {
+        return Ok(());
+    }
+    let _stage = report.stage("Reading facts", None);
+    let from_lon_lat = Projection::new(&Crs::lon_lat()?, crs)?;
+    let tables = all(files.iter().map(|settings| read(&settings.file, &from_lon_lat)))?;
+    let facts: Vec<_> = tables.into_iter().flatten().collect();
+    let finder = Finder::new(&facts, map, evidence);
+    for fact in &facts {
+        match finder.find(fact) {
+            Ok(objects) => {
+                let source = evidence.source(&fact.words, Strength::Fact);
+                let claim = Claim::Began { window: fact.window, duration: fact.duration };
+                objects.into_iter().for_each(|object| evidence.state(object, fact.value.clone(), claim, source));
+            }
+            Err(warning) => {
+                report.warn(warning.in_file(fact.file).at(format_args!("row {}", fact.row)));
+                report.skip(fact.file, "facts that name nothing", format_args!("row {}", fact.row));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn read<'a>(file: &'a PathBuf, from_lon_lat: &Projection) -> Result<Vec<Fact<'a>>> {
+    let table = Table::read(file, &COLUMNS)?;
+    table.required_column(&["event"])?;
+    table.required_column(&["when"])?;
+    let columns = COLUMNS.map(|name| match name {
+        "lon" => table.column(&[name, "longitude", "long", "lng"]),
+        "lat" => table.column(&[name, "latitude"]),
+        _ => table.column(&[name]),
+    });
+    let fact = |row: &Row| {
+        table.check_width(row)?;
+        parse(file, row.number, columns.map(|column| row.get(column)), from_lon_lat)
+            .map_err(|error| table.locate(row, error))
+    };
+    all(table.rows.iter().map(fact))
+}
+
+fn parse<'a>(file: &'a PathBuf, row: usize, cells: [Option<&str>; 10], from_lon_lat: &Projection) -> Result<Fact<'a>> {
+    let [id, name, lon, lat, kind, event, when, value, duration, source] = cells;
+    let subject = match (id, lon.zip(lat), name) {
+        (Some(id), ..) => Subject::Id(id.to_owned()),
+        (_, Some((lon, lat)), _) => Subject::Place(from_lon_lat.point(position(lon, lat)?)?),
+        (_, _, Some(name)) => Subject::Name(name.to_owned()),
+        _ => {
+            return Err(Error::new("the fact does not say which object it is about")
+                .remedy("Give an id, a name, or lon and lat."));
+        }
+    };
+    let missing = |column: &str| Error::new(format!("\"{column}\" is empty")).remedy("Fill it in, or remove the row.");
+    let (event, when) = (event.ok_or_else(|| missing("event"))?.to_lowercase(), when.ok_or_else(|| missing("when"))?);
+    let changed = |attribute: Attribute| parse_value(attribute, value.ok_or_else(|| missing("value"))?);
+    let value = match event.as_str() {
+        "built" | "rebuilt" => Value::Exists(true),
+        "demolished" | "destroyed" => Value::Exists(false),
+        "height" => changed(Attribute::Height)?,
+        "class" => changed(Attribute::Class)?,
+        "name" => changed(Attribute::Name)?,
+        _ => return Err(not_one_of("event", &event, &["built", "demolished", "height", "class", "name"])),
+    };
+    let years = |text: &str| {
+        let years = parse_number(text).filter(|years| (0.0..=LONGEST_DURATION).contains(years));
+        years.ok_or_else(|| {
+            Error::new(format!("cannot read the duration \"{text}\"")).remedy("Give the years that the work took.")
+        })
+    };
+    let origin = source.map(|source| format!(", from {source}")).unwrap_or_default();
+    Ok(Fact {
+        file,
+        row,
+        subject,
+        kind: kind.map(|kind| Kind::try_from(kind.to_owned())).transpose().map_err(Error::new)?,
+        value,
+        window: parse_date(when)?,
+        duration: duration.map(years).transpose()?.unwrap_or_default().round() as u16,
+        words: format!("{} row {row} ({event} {when}{origin})", short_name(file)),
+    })
+}
+
+fn position(lon: &str, lat: &str) -> Result<Coord> {
+    let degrees = |text: &str, limit: f64| parse_number(text).filter(|degrees| degrees.abs() <= limit);
+    degrees(lon, 180.0).zip(degrees(lat, 90.0)).map(Coord::from).ok_or_else(|| {
+        Error::new(format!("\"{lon}\" and \"{lat}\" are not a longitude and a latitude"))
+            .remedy("Give decimal degrees, such as 6.084 and 50.775.")
+    })
+}

@@ -1,0 +1,49 @@
+//! Surveys, strokes and facts, turned into one kind of statement.
+
+mod facts;
+mod index;
+mod paint;
+mod stroke;
+mod survey;
+mod value;
+
+use std::path::Path;
+
+pub use facts::FactsSettings;
+pub use paint::PaintSettings;
+pub use survey::SurveySettings;
+
+use crate::gis::Crs;
+use crate::model::{CityMap, Error, Evidence, Report, Result};
+
+/// The files of a project that speak of the past.
+#[derive(Clone, Copy)]
+pub struct Sources<'a> {
+    pub surveys: &'a [SurveySettings],
+    pub paint: &'a [PaintSettings],
+    pub facts: &'a [FactsSettings],
+}
+
+/// Adds what the sources state to `evidence`, and the lost objects that they draw to `map`.
+/// Every source is read even if one is faulty, so that the error lists every fault.
+pub fn gather(sources: Sources, map: &mut CityMap, evidence: &mut Evidence, crs: &Crs, report: &Report) -> Result<()> {
+    // Surveys go first: facts may name the objects that they add.
+    let outcomes = [
+        survey::add(sources.surveys, map, evidence, crs, report),
+        paint::add(sources.paint, map, evidence, crs, report),
+        facts::add(sources.facts, map, evidence, crs, report),
+    ];
+    Error::gather(outcomes.into_iter().filter_map(Result::err))
+}
+
+/// How a `source` names a file: without its folders, which differ from one computer to the next.
+fn short_name(file: &Path) -> String {
+    file.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The successes, or else all the failures.
+fn all<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut errors = Vec::new();
+    let values = results.into_iter().filter_map(|result| result.map_err(|error| errors.push(error)).ok()).collect();
+    Error::gather(errors).map(|()| values)
+}

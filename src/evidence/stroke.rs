@@ -1,0 +1,81 @@
+//! Which objects a stroke covers.
+
+use geo::{BoundingRect, CoordsIter, LinesIter};
+use geo::{
+    Coord, Densify, Distance, Euclidean, Geometry, Intersects, Length, Line, LineString, MultiPolygon, Point, Rect,
+};
+use rayon::prelude::*;
+use rstar::RTree;
+
+use super::index::ObjectIndex;
+use crate::gis::{lines_of, points_of, valid_area};
+use crate::model::{CityMap, Kind, ObjectId, Shape};
+
+/// Lines are tested against a stroke at points this many metres apart.
+const SAMPLE_SPACING: f64 = 2.0;
+
+/// The ground under a lasso or a brush.
+pub struct Stroke {
+    inside: MultiPolygon,
+    /// The brush's path and the lasso's outline.
+    path: RTree<Line>,
+    radius: f64,
+    bounds: Rect,
+}
+
+impl Stroke {
+    /// `None` if nothing is left of the geometry.
+    pub fn new(geometry: Geometry, radius: f64) -> Option<Self> {
+        let bounds = geometry.bounding_rect()?;
+        let inside = valid_area(geometry.clone()).unwrap_or_else(MultiPolygon::empty);
+        let mut path: Vec<_> = inside.lines_iter().collect();
+        let lines = lines_of(geometry.clone());
+        path.extend(lines.iter().flat_map(LineString::lines));
+        // A click that did not move is a dab, whether it is saved as a point or as a line without length.
+        let dabs = if path.is_empty() { geometry.coords_iter().collect() } else { points_of(geometry) };
+        path.extend(dabs.into_iter().map(|dab| Line::new(dab, dab)));
+        (!path.is_empty()).then(|| Self { inside, path: RTree::bulk_load(path), radius, bounds })
+    }
+
+    pub fn is_brush(&self) -> bool {
+        self.inside.0.is_empty()
+    }
+
+    /// The buildings that it touches, and the pieces of line that lie at least half under it,
+    /// so that a stroke along a street spares the cross streets. A stroke that is aimed at
+    /// lines and covers none takes those that it touches.
+    pub fn covered(&self, map: &CityMap, index: &ObjectIndex, kinds: &[Kind]) -> Vec<ObjectId> {
+        let near: Vec<_> = index.near(self.bounds, self.radius).filter(|&id| kinds.contains(&map[id].kind)).collect();
+        let shares: Vec<_> = near.into_par_iter().map(|id| (id, self.share_of(&map[id].shape))).collect();
+        let covers_any = shares.iter().any(|&(_, share)| share >= 0.5);
+        let is_aimed = self.is_brush() || !kinds.contains(&Kind::Building);
+        let least = if !covers_any && is_aimed { f64::MIN_POSITIVE } else { 0.5 };
+        shares.into_iter().filter(|&(_, share)| share >= least).map(|(id, _)| id).collect()
+    }
+
+    fn share_of(&self, shape: &Shape) -> f64 {
+        let bounds = shape.bounds();
+        let reach = self.radius + Euclidean.distance(bounds.min(), bounds.max()) / 2.0;
+        let near: Vec<_> = self.path.locate_within_distance(bounds.center().into(), reach * reach).collect();
+        match shape {
+            // Far from the outline, one point speaks for the whole object.
+            _ if near.is_empty() => f64::from(self.inside.intersects(&bounds.center())),
+            Shape::Area(area) => {
+                let touches = near.iter().any(|&segment| Euclidean.distance(segment, area) <= self.radius);
+                f64::from(touches || area.exterior_coords_iter().take(1).any(|corner| self.inside.intersects(&corner)))
+            }
+            Shape::Line(line) => {
+                let steps = Euclidean.densify(line, SAMPLE_SPACING);
+                let under = steps.lines().filter(|step| self.covers(step.start + step.delta() / 2.0));
+                let share = under.map(|step| Euclidean.length(&step)).sum::<f64>() / Euclidean.length(line);
+                let touches = || near.iter().any(|&segment| Euclidean.distance(segment, line) <= self.radius);
+                if share == 0.0 && touches() { f64::MIN_POSITIVE } else { share }
+            }
+        }
+    }
+
+    fn covers(&self, point: Coord) -> bool {
+        let mut near = self.path.locate_within_distance(Point(point), self.radius * self.radius);
+        near.next().is_some() || self.inside.intersects(&point)
+    }
+}
