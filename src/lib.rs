@@ -1,6 +1,7 @@
 //! Reconstructs how a city grew, from today's map, old scans and dated facts.
 
 mod evidence;
+mod georef;
 mod gis;
 mod model;
 mod project;

@@ -1,0 +1,72 @@
+use super::*;
+use crate::gis::{BLOCK, BlockCache, Scan};
+
+const RGB: &str = "gdal_translate -b 1 -b 2 -b 3";
+
+/// Reads a scan from its end, through a cache so small that every block is dropped before its next use.
+fn read(desk: &Desk, name: &str) -> Result<Vec<[u8; 4]>> {
+    let cache = BlockCache::new(Scan::open(&desk.path(name))?, 0);
+    let across = COLUMNS.div_ceil(BLOCK);
+    let places = (0..across * ROWS.div_ceil(BLOCK)).into_par_iter().rev();
+    let mut blocks: Vec<_> = places.map(|at| cache.block(at % across, at / across)).collect::<Result<_>>()?;
+    blocks.reverse();
+    Ok(painted(|x, y| blocks[y / BLOCK * across + x / BLOCK][y % BLOCK * BLOCK + x % BLOCK]))
+}
+
+#[test]
+fn every_layout_gives_the_same_pixels() {
+    let holed = |x: usize, y: usize| {
+        let [red, green, blue, _] = waves(x, y);
+        [red, green, blue, if (x + y).is_multiple_of(7) { 0 } else { 255 }]
+    };
+    let desk = Desk::new(holed);
+    assert!(read(&desk, "scan.png").unwrap() == painted(holed));
+    for options in [
+        "-co INTERLEAVE=BAND",
+        "-co BLOCKYSIZE=300 -co COMPRESS=LZW",
+        "-co TILED=YES -co BLOCKXSIZE=512 -co BLOCKYSIZE=512",
+        "-co TILED=YES -co BLOCKXSIZE=48 -co BLOCKYSIZE=272",
+        "-b 1 -b 2 -b 3 -mask 4 --config GDAL_TIFF_INTERNAL_MASK YES",
+    ] {
+        desk.run(&format!("gdal_translate {options} scan.png scan.tif"));
+        assert!(read(&desk, "scan.tif").unwrap() == painted(holed), "{options}");
+    }
+    desk.run(&format!("{RGB} scan.png scan.jpg"));
+    desk.run("gdal_translate scan.jpg decoded.tif");
+    assert!(read(&desk, "scan.jpg").unwrap() == read(&desk, "decoded.tif").unwrap());
+}
+
+#[test]
+fn grey_palette_and_nodata_become_colours() {
+    let colours = [[0, 0, 0, 0], [255, 0, 0, 255], [10, 20, 30, 255]];
+    let paint = |x: usize, y: usize| colours[(x + y) % 3];
+    let desk = Desk::new(paint);
+    desk.run(&format!("{RGB} -a_nodata 0 scan.png nodata.tif"));
+    assert!(read(&desk, "nodata.tif").unwrap() == painted(paint));
+
+    let indices: Vec<u8> = (0..COLUMNS * ROWS).map(|at| ((at % COLUMNS + at / COLUMNS) % 3) as u8).collect();
+    desk.write_png("palette.png", &indices, |png| {
+        png.set_color(png::ColorType::Indexed);
+        png.set_palette(vec![0, 0, 0, 255, 0, 0, 10, 20, 30]);
+        png.set_trns(vec![0, 255, 255]);
+    });
+    assert!(read(&desk, "palette.png").unwrap() == painted(paint));
+
+    for options in ["-b 1 -a_nodata 0", "-b 1 -b 4 -co ALPHA=YES"] {
+        desk.run(&format!("gdal_translate {options} scan.png grey.tif"));
+        assert!(read(&desk, "grey.tif").unwrap() == painted(|x, y| [0, 0, 0, 3].map(|at| paint(x, y)[at])));
+    }
+    desk.run("gdal_translate -ot Float32 scan.png heights.tif");
+    assert_says(&desk.refusal("heights.tif"), &["heights.tif", "Float32"]);
+}
+
+#[test]
+fn a_truncated_image_is_an_error() {
+    let desk = Desk::new(waves);
+    for (name, options) in [("a.jpg", ""), ("b.png", ""), ("c.tif", ""), ("d.tif", "-of COG")] {
+        desk.run(&format!("{RGB} {options} -a_srs {UTM} -a_ullr 0 530 600 0 scan.png {name}"));
+        let bytes = std::fs::read(desk.path(name)).unwrap();
+        std::fs::write(desk.path(name), &bytes[..bytes.len() * 9 / 10]).unwrap();
+        assert_says(&desk.refusal(name), &[name, "cut short"]);
+    }
+}
