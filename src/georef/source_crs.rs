@@ -30,7 +30,9 @@ pub fn missing(bounds: Rect, to: &Crs) -> Error {
             likely.push(format!("crs = \"{to}\" ({})", to.name()));
         }
         let from_web = Crs::parse("EPSG:3857").and_then(|web| Projection::new(&web, to)?.point(bounds.center()));
-        if from_web.is_ok_and(|centre| to.is_geographic() || to.is_metric_at(centre)) {
+        if from_web
+            .is_ok_and(|centre| to.is_geographic() || to.code() == Some(("EPSG", 3857)) || to.is_metric_at(centre))
+        {
             likely.push("crs = \"EPSG:3857\" (points picked on a web map)".to_owned());
         }
     }

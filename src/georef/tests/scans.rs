@@ -63,10 +63,29 @@ fn grey_palette_and_nodata_become_colours() {
 #[test]
 fn a_truncated_image_is_an_error() {
     let desk = Desk::new(waves);
-    for (name, options) in [("a.jpg", ""), ("b.png", ""), ("c.tif", ""), ("d.tif", "-of COG")] {
+    for (name, options) in [("b.png", ""), ("c.tif", ""), ("d.tif", "-of COG")] {
         desk.run(&format!("{RGB} {options} -a_srs {UTM} -a_ullr 0 530 600 0 scan.png {name}"));
         let bytes = std::fs::read(desk.path(name)).unwrap();
         std::fs::write(desk.path(name), &bytes[..bytes.len() * 9 / 10]).unwrap();
         assert_says(&desk.refusal(name), &[name, "cut short"]);
     }
+}
+
+#[test]
+fn an_odd_jpeg_is_read_and_a_short_one_is_not() {
+    let desk = Desk::new(waves);
+    desk.run(&format!("{RGB} -co EXIF_THUMBNAIL=YES scan.png plain.jpg"));
+    let mut bytes = std::fs::read(desk.path("plain.jpg")).unwrap();
+    let after_first_segment = 4 + usize::from(u16::from_be_bytes([bytes[4], bytes[5]]));
+    bytes.splice(after_first_segment..after_first_segment, *b"junk");
+    bytes.extend(b"trailer");
+    std::fs::write(desk.path("odd.jpg"), &bytes).unwrap();
+    assert!(read(&desk, "odd.jpg").unwrap() == read(&desk, "plain.jpg").unwrap());
+    std::fs::write(desk.path("odd.jpg"), &bytes[..bytes.len() * 9 / 10]).unwrap();
+    assert_says(&desk.refusal("odd.jpg"), &["odd.jpg", "ends too early"]);
+
+    let mut holed = std::fs::read(desk.path("plain.jpg")).unwrap();
+    holed.drain(holed.len() / 2..holed.len() * 9 / 10);
+    std::fs::write(desk.path("holed.jpg"), holed).unwrap();
+    assert_says(&read(&desk, "holed.jpg").map(drop).unwrap_err().to_string(), &["holed.jpg", "damaged"]);
 }

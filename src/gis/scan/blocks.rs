@@ -89,6 +89,8 @@ impl BlockCache {
             }
             pass.spill = Some(tempfile::tempfile().map_err(no_room)?);
             pass.next_row = 0;
+            // A rewound JPEG decoder would take a harmless oddity of the header for damage.
+            lock(&self.idle_readers).clear();
         }
         loop {
             let blocks = self.decode((0, pass.next_row), (across, 1))?.concat();

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod colours;
+mod jpeg;
 mod reader;
 
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use std::path::{Path, PathBuf};
 use geo::AffineTransform;
 
 use super::Crs;
-use crate::model::Result;
+use crate::model::{Error, Result};
 pub use blocks::{BLOCK, Block, BlockCache};
 use reader::Reader;
 
@@ -30,6 +31,9 @@ impl Scan {
     /// Reads the header and checks that the colours can be understood.
     pub fn open(path: &Path) -> Result<Self> {
         let dataset = Reader::open(path)?.into_dataset();
+        if dataset.driver().short_name() == "JPEG" {
+            jpeg::find_end(path).map_err(|cause| Error::io(path, &cause))?;
+        }
         let (columns, rows) = dataset.raster_size();
         // Some programs write the identity, either way up, where there is no placement.
         let is_real = |numbers: &[f64; 6]| numbers.map(f64::abs) != [0.0, 1.0, 0.0, 0.0, 0.0, 1.0];

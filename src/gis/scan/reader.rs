@@ -10,7 +10,7 @@ use super::colours::{Colours, Transparency};
 use crate::gis::engine;
 use crate::model::{Error, Result};
 
-/// Without this, the missing end of a JPEG file is painted grey.
+/// Without this, the damaged part of a JPEG file is filled with rubbish.
 const STRICT_JPEG: &str = "GDAL_ERROR_ON_LIBJPEG_WARNING";
 
 /// An open image, for one thread at a time.
