@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
-use geo::{Coord, Distance, Geodesic, MapCoordsInPlace};
+use geo::{Coord, Distance, Geodesic, MapCoords};
 use proj::Proj;
 
 use super::engine;
@@ -202,9 +202,14 @@ impl Projection {
         points.iter_mut().try_for_each(|point| convert(*point).map(|converted| *point = converted))
     }
 
-    pub fn geometry(&self, geometry: &mut impl MapCoordsInPlace<f64>) -> Result<()> {
+    pub fn geometry<G>(&self, geometry: &mut G) -> Result<()>
+    where
+        G: MapCoords<f64, f64, Output = G>,
+    {
         let convert = self.converter()?;
-        geometry.try_map_coords_in_place(&convert)
+        // The in-place form does not compile for a geometry that may be a collection.
+        *geometry = geometry.try_map_coords(&convert)?;
+        Ok(())
     }
 
     fn converter(&self) -> Result<impl Fn(Coord) -> Result<Coord>> {
