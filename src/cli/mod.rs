@@ -1,6 +1,7 @@
 //! One file a command: parse, call the library, report.
 
 mod console;
+mod landuse;
 mod options;
 
 use std::process::ExitCode;
@@ -21,12 +22,16 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Landuse(landuse::Arguments),
+}
 
 /// Why a command ends with exit code 1.
 type Failure = Box<dyn std::error::Error>;
 
 pub fn run() -> ExitCode {
     let Arguments { command, common } = Arguments::parse();
-    Console::run(common, |console| match command {})
+    Console::run(common, |console| match command {
+        Command::Landuse(arguments) => landuse::run(arguments, console),
+    })
 }

@@ -1,0 +1,92 @@
+//! Land use in every year, interpolated between dated class maps.
+
+mod blend;
+mod common_grid;
+mod distance;
+mod envelope;
+mod legend;
+mod load;
+mod one_year;
+mod patches;
+mod polygons;
+#[cfg(test)]
+mod project_tests;
+mod series;
+mod settings;
+#[cfg(test)]
+mod tests;
+
+pub use one_year::{LandUseSummary, write_land_use};
+pub use settings::LandUseSettings;
+
+use smol_str::SmolStr;
+
+use crate::gis::Crs;
+use crate::gis::classes::{Cell, MOST_CLASSES};
+use crate::model::{Error, Grid, LandUseLayer, LandUsePatch, Report, Result};
+use series::Series;
+
+/// Ground that is known to have no class, such as that between polygons. It grows and shrinks as a class does.
+const BARE: Cell = MOST_CLASSES as Cell;
+const CLASS_SLOTS: usize = MOST_CLASSES + 1;
+
+fn is_known(cell: Cell) -> bool {
+    cell <= BARE
+}
+
+/// The land use of a project, as pixels to look up and as polygons to draw.
+#[derive(Debug, Default)]
+pub struct LandUse {
+    /// In the order in which the project first names them.
+    pub layers: Vec<LandUseLayer>,
+    pub patches: Vec<LandUsePatch>,
+}
+
+/// Interpolates each layer between its maps, in `crs`.
+pub fn interpolate(maps: &[LandUseSettings], crs: &Crs, report: &Report) -> Result<LandUse> {
+    let mut land_use = LandUse::default();
+    for maps in by_layer(maps)? {
+        let name = &maps[0].layer;
+        let stage = report.stage(format!("Reading land use \"{name}\""), None);
+        let (grid, legend, series) = load::load(&maps, crs, report)?;
+        drop(stage);
+        let layer = layer_of(name, grid, legend.names.clone(), series, report)?;
+        let _stage = report.stage(format!("Outlining land use \"{name}\""), None);
+        land_use.patches.extend(patches::patches(&layer, &legend.colours()));
+        land_use.layers.push(layer);
+    }
+    Ok(land_use)
+}
+
+/// The maps of each layer, in the order of their years.
+fn by_layer(maps: &[LandUseSettings]) -> Result<Vec<Vec<&LandUseSettings>>> {
+    let mut layers: Vec<Vec<&LandUseSettings>> = Vec::new();
+    for map in maps {
+        match layers.iter_mut().find(|layer| layer[0].layer == map.layer) {
+            Some(layer) => layer.push(map),
+            None => layers.push(vec![map]),
+        }
+    }
+    for layer in &mut layers {
+        layer.sort_by_key(|map| map.year);
+        settings::check_years(layer.iter().map(|map| (map.year, map.file.as_path())))?;
+    }
+    Ok(layers)
+}
+
+fn layer_of(name: &str, grid: Grid, classes: Vec<SmolStr>, series: Series, report: &Report) -> Result<LandUseLayer> {
+    let stage = report.stage(format!("Interpolating land use \"{name}\""), Some(series.steps()));
+    let first_year = series.maps[0].0;
+    let mut offsets = Vec::with_capacity(grid.pixel_count() + 1);
+    let mut changes = Vec::with_capacity(grid.pixel_count());
+    offsets.push(0);
+    series.for_each_track(&stage, |track| {
+        changes.extend(track.iter().map(|&(year, cell)| (year.max(first_year), is_known(cell).then_some(cell))));
+        offsets.push(changes.len() as u32);
+    });
+    if u32::try_from(changes.len()).is_err() {
+        return Err(Error::new(format!("land-use layer \"{name}\" changes too often to be stored"))
+            .remedy("Use fewer maps, or resample them to larger pixels."));
+    }
+    Ok(LandUseLayer { name: name.to_owned(), grid, classes, offsets, changes })
+}
