@@ -4,6 +4,7 @@ mod evidence;
 mod georef;
 mod gis;
 mod landuse;
+mod import;
 mod model;
 mod project;
 mod schedule;

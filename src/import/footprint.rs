@@ -1,0 +1,60 @@
+//! Footprints that are valid by the rules of GEOS, without asking it about the ordinary ones.
+
+use geo::kernels::{Kernel, Orientation, RobustKernel};
+use geo::{Coord, Intersects, Line, MultiPolygon};
+
+use super::Input;
+use crate::gis::valid_area;
+
+/// Beyond this many points, testing every pair of edges is slower than GEOS.
+const MOST_POINTS: usize = 100;
+
+/// `area` if it is valid, or else what a repair leaves of it. Repairs and losses are counted.
+pub fn valid(mut area: MultiPolygon, id: &str, input: Input) -> Option<MultiPolygon> {
+    if let [polygon] = &area.0[..]
+        && polygon.interiors().is_empty()
+        && is_plainly_simple(&polygon.exterior().0)
+    {
+        return Some(area);
+    }
+    let given = area.clone();
+    // GEOS cannot even represent a ring of fewer than four points.
+    for polygon in &mut area {
+        let holes = polygon.interiors().iter().filter(|hole| hole.0.len() >= 4).cloned().collect();
+        *polygon = geo::Polygon::new(polygon.exterior().clone(), holes);
+    }
+    let valid = valid_area(area.into());
+    match &valid {
+        None => input.skip("buildings without an area", id),
+        Some(valid) if *valid != given => input.skip("invalid outlines (the buildings are repaired and kept)", id),
+        Some(_) => {}
+    }
+    valid
+}
+
+/// Whether a ring is closed and neither crosses nor touches itself. A yes is exact; a no may only be doubt.
+pub fn is_plainly_simple(ring: &[Coord]) -> bool {
+    if !(4..=MOST_POINTS).contains(&ring.len()) || ring.first() != ring.last() {
+        return false;
+    }
+    let edges = ring.len() - 1;
+    let edge = |index: usize| Line::new(ring[index], ring[index + 1]);
+    (0..edges).all(|first| {
+        let this = edge(first);
+        // The last edge is a neighbour of the first.
+        let mut strangers = first + 2..edges - usize::from(first == 0);
+        !turns_back(this, edge((first + 1) % edges)) && !strangers.any(|other| meet(this, edge(other)))
+    })
+}
+
+fn turns_back(edge: Line, next: Line) -> bool {
+    edge.dx() * next.dx() + edge.dy() * next.dy() <= 0.0
+        && RobustKernel::orient2d(edge.start, edge.end, next.end) == Orientation::Collinear
+}
+
+fn meet(a: Line, b: Line) -> bool {
+    let overlap = |a0: f64, a1: f64, b0: f64, b1: f64| a0.min(a1) <= b0.max(b1) && b0.min(b1) <= a0.max(a1);
+    overlap(a.start.x, a.end.x, b.start.x, b.end.x)
+        && overlap(a.start.y, a.end.y, b.start.y, b.end.y)
+        && a.intersects(&b)
+}

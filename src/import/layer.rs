@@ -1,0 +1,199 @@
+//! Objects from any vector layer that GDAL reads.
+
+use geo::{CoordsIter, Geometry, MultiPolygon, Polygon};
+use rayon::prelude::*;
+use smol_str::{SmolStr, format_smolstr};
+
+use super::dates::{DateReader, Dates};
+use super::draft::{self, Draft, Drafts, Label};
+use super::working_crs::{Place, median};
+use super::{Input, LayerSettings, footprint};
+use crate::gis::{Crs, Feature, Projection, VectorLayer, lines_of};
+use crate::model::{Error, Evidence, Kind, Report, Result};
+
+/// The features of a layer, in its own CRS.
+pub struct Layer<'a> {
+    settings: &'a LayerSettings,
+    input: Input<'a>,
+    crs: Crs,
+    features: Vec<Feature>,
+}
+
+/// The place of each value in a feature.
+#[derive(Clone, Copy)]
+enum Field {
+    Id,
+    Built,
+    Demolished,
+    Height,
+    Levels,
+    Name,
+    Class,
+    Level,
+    Bridge,
+    Tunnel,
+}
+
+impl<'a> Layer<'a> {
+    pub fn read(settings: &'a LayerSettings, report: &'a Report) -> Result<Self> {
+        let input = Input { file: &settings.file, report };
+        let _stage = report.stage(format!("Reading {}", input.name()), None);
+        let crs = settings.crs.as_deref().map(Crs::parse).transpose().map_err(|error| error.in_file(input.file))?;
+        let (layer, level) = open(settings)?;
+        let layer = layer.assuming(crs.as_ref());
+
+        let named = |name: &Option<String>| name.as_deref().map(|name| layer.required_field(name)).transpose();
+        let mut fields = [None; Field::Tunnel as usize + 1];
+        for (field, index) in [
+            (Field::Id, named(&settings.id)?),
+            (Field::Built, named(&settings.built)?),
+            (Field::Demolished, named(&settings.demolished)?),
+            (Field::Height, named(&settings.height)?),
+            (Field::Levels, named(&settings.levels)?),
+            (Field::Name, named(&settings.name)?),
+            (Field::Class, named(&settings.class)?),
+            (Field::Level, named(&settings.level)?.or(level)),
+            (Field::Bridge, layer.field("bridge")),
+            (Field::Tunnel, layer.field("tunnel")),
+        ] {
+            fields[field as usize] = index;
+        }
+        Ok(Self { settings, input, crs: layer.crs()?.clone(), features: layer.read_unprojected(&fields)? })
+    }
+
+    pub fn crs(&self) -> &Crs {
+        &self.crs
+    }
+
+    /// `None` if no feature has a geometry.
+    pub fn place(&self) -> Result<Option<Place<'a>>> {
+        let points = self.features.iter().filter_map(|feature| feature.geometry.as_ref()?.coords_iter().next());
+        let Some(middle) = median(points) else { return Ok(None) };
+        let file = self.input.file;
+        let to_lon_lat = Projection::new(&self.crs, &Crs::lon_lat()?).map_err(|error| error.in_file(file))?;
+        let lon_lat = to_lon_lat.point(middle).ok().filter(|place| place.x.abs() <= 360.0 && place.y.abs() <= 90.0);
+        let lon_lat = lon_lat.ok_or_else(|| {
+            Error::new(format!("positions such as {} {} do not exist in {}", middle.x, middle.y, self.crs))
+                .in_file(file)
+                .remedy(
+                    "Give the layer's true CRS, such as crs = \"EPSG:25832\", and check that east comes before north.",
+                )
+        })?;
+        Ok(Some(Place { file, lon_lat, objects: self.features.len() }))
+    }
+
+    pub fn draft(self, crs: &Crs, drafts: &mut Drafts<'a>, evidence: &mut Evidence) -> Result<()> {
+        let (input, kind) = (self.input, self.settings.kind);
+        let _stage = input.report.stage(format!("Shaping {}", input.name()), None);
+        let projection = Projection::new(&self.crs, crs).map_err(|error| error.in_file(input.file))?;
+        let lines = |geometry, place: &str| {
+            let lines = lines_of(geometry);
+            if lines.is_empty() {
+                input.skip("features that are not lines", place);
+            }
+            (!lines.is_empty()).then_some(lines)
+        };
+        let area = |geometry, place: &str| {
+            let polygons = polygons_of(geometry);
+            if polygons.is_empty() {
+                input.skip("features that are not polygons", place);
+                return None;
+            }
+            footprint::valid(MultiPolygon(polygons), place, input)
+        };
+        let added = match kind {
+            Kind::Building => self.add(&projection, area, &mut drafts.buildings, evidence),
+            Kind::Street => self.add(&projection, lines, &mut drafts.streets, evidence),
+            Kind::Railway => self.add(&projection, lines, &mut drafts.railways, evidence),
+        };
+        if added == 0 {
+            let warning =
+                Error::new(format!("the layer holds no {kind}")).remedy("Check its kind and its geometry type.");
+            input.report.warn(warning.in_file(input.file));
+        }
+        Ok(())
+    }
+
+    /// Adds the features that `shape` accepts, and counts them.
+    fn add<G: Send>(
+        mut self,
+        projection: &Projection,
+        shape: impl Fn(Geometry, &str) -> Option<G> + Sync,
+        drafts: &mut Vec<Draft<'a, G>>,
+        evidence: &mut Evidence,
+    ) -> usize {
+        let input = self.input;
+        let shaped = self.features.par_iter_mut().map(|feature| {
+            let place = format_smolstr!("feature {}", feature.number);
+            let Some(mut geometry) = feature.geometry.take() else {
+                input.skip("features without geometry", place);
+                return None;
+            };
+            if projection.geometry(&mut geometry).is_err() {
+                input.skip("features with impossible coordinates", place);
+                return None;
+            }
+            shape(geometry, &place)
+        });
+        let shaped: Vec<_> = shaped.collect();
+
+        let before = drafts.len();
+        let mut dates = DateReader::new(input, evidence);
+        drafts.extend(self.features.iter().zip(shaped).filter_map(|(feature, geometry)| {
+            Some(Draft { geometry: geometry?, label: self.label(feature, &mut dates) })
+        }));
+        drafts.len() - before
+    }
+
+    fn label<'r>(&self, feature: &Feature, dates: &mut DateReader<'r>) -> Label<'a>
+    where
+        'a: 'r,
+    {
+        let Self { settings, input, .. } = *self;
+        let value = |field: Field| feature.values[field as usize].as_ref();
+        let text = |field: Field| value(field).map(SmolStr::as_str);
+        let id = value(Field::Id).cloned().unwrap_or_else(|| {
+            let id = format_smolstr!("{}/{}", input.file.file_stem().unwrap_or_default().display(), feature.number);
+            if settings.id.is_some() {
+                input.skip("empty ids (the objects are kept, under their feature numbers)", &id);
+            }
+            id
+        });
+        let mut date = |name: &'a Option<String>, field| dates.read(name.as_deref()?, value(field)?, &id);
+        Label {
+            file: input.file,
+            from_osm: false,
+            class: value(Field::Class).cloned(),
+            name: value(Field::Name).cloned(),
+            height: draft::height(text(Field::Height), text(Field::Levels), &id, input),
+            level: draft::level(text(Field::Level), text(Field::Bridge), text(Field::Tunnel), &id, input),
+            dates: Dates {
+                built: date(&settings.built, Field::Built),
+                demolished: date(&settings.demolished, Field::Demolished),
+            },
+            is_lost: false,
+            id,
+        }
+    }
+}
+
+/// Opens the layer, and gives the field that the key `layer` names if it names no layer.
+fn open(settings: &LayerSettings) -> Result<(VectorLayer, Option<usize>)> {
+    let name = settings.layer.as_deref();
+    VectorLayer::open(&settings.file, name).map(|layer| (layer, None)).or_else(|error| {
+        let with_field = name.and_then(|name| {
+            let layer = VectorLayer::open(&settings.file, None).ok()?;
+            let field = layer.field(name)?;
+            Some((layer, Some(field)))
+        });
+        with_field.ok_or(error)
+    })
+}
+
+fn polygons_of(geometry: Geometry) -> Vec<Polygon> {
+    match geometry {
+        Geometry::Polygon(polygon) => vec![polygon],
+        Geometry::GeometryCollection(parts) => parts.into_iter().flat_map(polygons_of).collect(),
+        _ => Vec::new(),
+    }
+}

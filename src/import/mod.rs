@@ -1,0 +1,128 @@
+//! Today's map, from OpenStreetMap and vector layers.
+
+mod dates;
+mod draft;
+mod footprint;
+mod ids;
+mod layer;
+mod network;
+mod osm;
+mod settings;
+#[cfg(test)]
+mod tests;
+mod working_crs;
+
+use std::fmt;
+use std::path::Path;
+
+pub use settings::{LayerSettings, PresentSettings};
+
+use crate::gis::Crs;
+use crate::model::{CityMap, Error, Evidence, Kind, Report, Result, Shape};
+use draft::Drafts;
+use layer::Layer;
+use osm::Extract;
+
+const OSM_ATTRIBUTION: &str = "© OpenStreetMap contributors, ODbL";
+
+/// Today's map and what its own dates say.
+#[derive(Debug)]
+pub struct Present {
+    /// Buildings, then streets, then railways.
+    pub map: CityMap,
+    /// The map's CRS, which is metric at the town.
+    pub crs: Crs,
+    /// The statements made by date tags and date fields.
+    pub evidence: Evidence,
+    /// The credits that the data's licences ask for.
+    pub attribution: Vec<String>,
+}
+
+/// Reads today's map into `crs`, or else into a CRS that is metric at the town.
+pub fn import(settings: &PresentSettings, crs: Option<&Crs>, report: &Report) -> Result<Present> {
+    let extract = settings.osm.as_deref().map(|file| Extract::read(Input { file, report })).transpose()?;
+    let layers = settings.layer.iter().map(|layer| Layer::read(layer, report)).collect::<Result<Vec<_>>>()?;
+
+    let mut places = Vec::from_iter(extract.as_ref().and_then(Extract::place));
+    for layer in &layers {
+        places.extend(layer.place()?);
+    }
+    let town = working_crs::town_centre(&places, report).ok_or_else(|| nothing_found(settings, report))?;
+    let crs = working_crs::choose(crs, layers.iter().map(Layer::crs), town)?;
+
+    let mut drafts = Drafts::default();
+    let mut evidence = Evidence::default();
+    if let Some(extract) = extract {
+        extract.draft(&crs, settings.osm_dates, &mut drafts, &mut evidence)?;
+    }
+    for layer in layers {
+        layer.draft(&crs, &mut drafts, &mut evidence)?;
+    }
+    let map = finish(drafts, &mut evidence, report);
+    if map.objects.is_empty() {
+        return Err(nothing_found(settings, report));
+    }
+    let attribution = settings.osm.iter().map(|_| OSM_ATTRIBUTION.to_owned()).collect();
+    Ok(Present { map, crs, evidence, attribution })
+}
+
+/// Cuts the lines into networks, settles the ids and states the dates.
+fn finish(drafts: Drafts, evidence: &mut Evidence, report: &Report) -> CityMap {
+    let _stage = report.stage("Joining streets and railways", None);
+    let Drafts { mut buildings, streets, railways } = drafts;
+    ids::make_unique(&mut buildings, report);
+    let networks = [(Kind::Street, streets), (Kind::Railway, railways)].map(|(kind, mut lines)| {
+        ids::make_unique(&mut lines, report);
+        let mut pieces = network::cut_at_junctions(lines);
+        // A layer may have used the id that a piece now has.
+        ids::make_unique(&mut pieces, report);
+        (kind, pieces)
+    });
+
+    let mut map = CityMap::default();
+    map.objects.reserve_exact(buildings.len() + networks.iter().map(|(_, pieces)| pieces.len()).sum::<usize>());
+    for building in buildings {
+        building.add_to(&mut map, evidence, Kind::Building, Shape::Area);
+    }
+    for (kind, pieces) in networks {
+        for piece in pieces {
+            piece.add_to(&mut map, evidence, kind, Shape::Line);
+        }
+    }
+    map
+}
+
+fn nothing_found(settings: &PresentSettings, report: &Report) -> Error {
+    let files: Vec<_> = settings.osm.iter().chain(settings.layer.iter().map(|layer| &layer.file)).collect();
+    let skipped = report.skipped().into_iter().filter(|skipped| files.contains(&&skipped.file));
+    let cause = match skipped.max_by_key(|skipped| skipped.count) {
+        Some(most) => format!("no building, street or railway is left (skipped {}: {})", most.reason, most.count),
+        None => "no building, street or railway was found".to_owned(),
+    };
+    let error =
+        Error::new(cause).remedy("Check that the data covers the town, and that each layer has the right kind.");
+    match files[..] {
+        [] => Error::new("today's map is not named")
+            .remedy("Add osm = \"town.osm.pbf\" under [present], or add a [[present.layer]]."),
+        [only] => error.in_file(only),
+        _ => error.at("[present]"),
+    }
+}
+
+/// A file that is being imported, and where to count what is left out of it.
+#[derive(Clone, Copy)]
+struct Input<'a> {
+    file: &'a Path,
+    report: &'a Report,
+}
+
+impl Input<'_> {
+    fn skip(self, reason: &str, example: impl fmt::Display) {
+        self.report.skip(self.file, reason, example);
+    }
+
+    /// The file's name without its folder.
+    fn name(self) -> String {
+        self.file.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}

@@ -1,0 +1,98 @@
+//! The nodes, ways and relations that a town needs, in flat vectors.
+
+use geo::Coord;
+use rayon::prelude::*;
+
+use super::tags::Description;
+use crate::import::Input;
+
+const UNITS_PER_DEGREE: f64 = 1e7;
+
+/// A node at OpenStreetMap's own precision.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Node {
+    pub id: i64,
+    lon: i32,
+    lat: i32,
+}
+
+impl Node {
+    /// `None` for a place that is not on Earth.
+    pub fn new(id: i64, lon: f64, lat: f64) -> Option<Self> {
+        let units = |degrees: f64| (degrees * UNITS_PER_DEGREE).round() as i32;
+        (lon.abs() <= 180.0 && lat.abs() <= 90.0).then(|| Self { id, lon: units(lon), lat: units(lat) })
+    }
+
+    pub fn lon_lat(&self) -> Coord {
+        Coord { x: f64::from(self.lon), y: f64::from(self.lat) } / UNITS_PER_DEGREE
+    }
+}
+
+/// A way with the ids of its nodes, or a relation with the ids of its ways.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Chain {
+    pub id: i64,
+    pub parts: Box<[i64]>,
+}
+
+/// A way or relation whose tags make it a building, street or railway.
+pub struct Tagged {
+    pub chain: Chain,
+    pub description: Description,
+}
+
+#[derive(Default)]
+pub struct Elements {
+    pub nodes: Vec<Node>,
+    pub ways: Vec<Tagged>,
+    pub relations: Vec<Tagged>,
+    /// The ways that relations are made of, whatever their tags.
+    pub members: Vec<Chain>,
+}
+
+impl Elements {
+    pub fn append(&mut self, other: Self) {
+        self.nodes.extend(other.nodes);
+        self.ways.extend(other.ways);
+        self.relations.extend(other.relations);
+        self.members.extend(other.members);
+    }
+
+    /// The sorted ids of the ways that the relations name.
+    pub fn needed_members(&self) -> Vec<i64> {
+        sorted_parts(self.relations.iter().map(|relation| &relation.chain))
+    }
+
+    /// The sorted ids of the nodes that the ways name.
+    pub fn needed_nodes(&self) -> Vec<i64> {
+        sorted_parts(self.ways.iter().map(|way| &way.chain).chain(&self.members))
+    }
+
+    /// Orders everything by id, and keeps one of each.
+    pub fn sort(&mut self, input: Input) {
+        self.nodes.par_sort_unstable();
+        self.nodes.dedup_by_key(|node| node.id);
+        self.members.sort_unstable();
+        self.members.dedup_by_key(|member| member.id);
+        for (word, elements) in [("way", &mut self.ways), ("relation", &mut self.relations)] {
+            // Of two copies from clipped extracts, the longer is the more complete.
+            elements.par_sort_unstable_by(|Tagged { chain: a, .. }, Tagged { chain: b, .. }| {
+                (a.id, b.parts.len(), &a.parts).cmp(&(b.id, a.parts.len(), &b.parts))
+            });
+            elements.dedup_by(|copy, kept| {
+                let is_copy = copy.chain.id == kept.chain.id;
+                if is_copy {
+                    input.skip("second copies of an object", format_args!("{word}/{}", copy.chain.id));
+                }
+                is_copy
+            });
+        }
+    }
+}
+
+fn sorted_parts<'a>(chains: impl Iterator<Item = &'a Chain>) -> Vec<i64> {
+    let mut ids: Vec<_> = chains.flat_map(|chain| &chain.parts).copied().collect();
+    ids.par_sort_unstable();
+    ids.dedup();
+    ids
+}

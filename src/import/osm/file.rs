@@ -1,0 +1,83 @@
+//! Telling the forms of an OpenStreetMap file apart by their content.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use bzip2::bufread::MultiBzDecoder;
+use flate2::bufread::MultiGzDecoder;
+
+use crate::model::{Error, Result, Stage};
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+pub type Stream<'a> = Box<dyn BufRead + Send + 'a>;
+
+pub enum Format {
+    Pbf,
+    Xml,
+}
+
+pub fn format_of(file: &Path) -> Result<Format> {
+    let mut head = Vec::new();
+    open(file, None)?.take(256).read_to_end(&mut head).map_err(|cause| unreadable(file, &cause))?;
+    let packed = |how: &str| {
+        Error::new(format!("it is packed with {how}, which is not supported"))
+            .remedy("Unpack it, and name the file inside.")
+    };
+    let text = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&head).trim_ascii_start();
+    let error = match text {
+        [b'<', ..] => return Ok(Format::Xml),
+        [0, 0, ..] if head.windows(9).any(|word| word == b"OSMHeader") => return Ok(Format::Pbf),
+        [] => Error::new("the file is empty").remedy("Copy or download it again."),
+        [b'P', b'K', ..] => packed("zip"),
+        [b'7', b'z', ..] => packed("7-Zip"),
+        [0xfd, b'7', b'z', ..] => packed("xz"),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => packed("zstd"),
+        [0x04, 0x22, 0x4d, 0x18, ..] => packed("lz4"),
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => Error::new("it is text in UTF-16").remedy("Save it as UTF-8."),
+        _ => Error::new("this is not OpenStreetMap PBF or XML")
+            .remedy("Convert it with `osmium cat`, or, if it is a vector layer, name it in a [[present.layer]]."),
+    };
+    Err(error.in_file(file))
+}
+
+/// The unpacked content of a file. `stage` advances by the bytes read from the disk.
+pub fn open<'a>(file: &Path, stage: Option<&'a Stage<'a>>) -> Result<Stream<'a>> {
+    let opened = File::open(file).map_err(|cause| Error::io(file, &cause))?;
+    let mut plain = BufReader::with_capacity(BUFFER_BYTES, Watched { file: opened, stage });
+    Ok(match plain.fill_buf().map_err(|cause| Error::io(file, &cause))? {
+        [0x1f, 0x8b, ..] => Box::new(BufReader::with_capacity(BUFFER_BYTES, MultiGzDecoder::new(plain))),
+        [b'B', b'Z', b'h', ..] => Box::new(BufReader::with_capacity(BUFFER_BYTES, MultiBzDecoder::new(plain))),
+        _ => Box::new(plain),
+    })
+}
+
+struct Watched<'a> {
+    file: File,
+    stage: Option<&'a Stage<'a>>,
+}
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let bytes = self.file.read(buffer)?;
+        self.stage.inspect(|stage| stage.advance(bytes as u64));
+        Ok(bytes)
+    }
+}
+
+pub fn unreadable(file: &Path, cause: &io::Error) -> Error {
+    match cause.kind() {
+        io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput => damaged(cause).in_file(file),
+        _ => Error::io(file, cause),
+    }
+}
+
+pub fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("the file is damaged or cut short ({cause})")).remedy("Copy or download it again.")
+}
+
+pub fn history_file() -> Error {
+    Error::new("this is a history file, with several versions of its objects")
+        .remedy("Take the newest state from it with `osmium time-filter`.")
+}

@@ -1,0 +1,132 @@
+//! Objects from an OpenStreetMap file.
+
+mod elements;
+mod file;
+mod pbf;
+mod rings;
+mod shapes;
+mod tags;
+mod xml;
+
+use geo::{LineString, MultiPolygon};
+use rayon::prelude::*;
+use smol_str::{SmolStr, format_smolstr};
+
+use super::Input;
+use super::dates::{DateReader, Dates};
+use super::draft::{Draft, Drafts, Label};
+use super::working_crs::{Place, median};
+use crate::gis::{Crs, Projection};
+use crate::model::{Error, Evidence, Kind, Result};
+use elements::{Chain, Elements, Node, Tagged};
+use file::Format;
+use shapes::Shapes;
+use tags::DateTag;
+
+/// Elements are shaped this many at a time, between reports of progress.
+const BATCH: usize = 1 << 15;
+
+/// The buildings, streets and railways of a file, in longitude and latitude.
+pub struct Extract<'a> {
+    input: Input<'a>,
+    elements: Elements,
+}
+
+/// The geometry of an element in each form that its roles need.
+struct Shaped {
+    id: SmolStr,
+    area: Option<MultiPolygon>,
+    lines: Option<Vec<LineString>>,
+}
+
+impl<'a> Extract<'a> {
+    pub fn read(input: Input<'a>) -> Result<Self> {
+        let format = file::format_of(input.file)?;
+        let bytes = input.file.metadata().map_err(|cause| Error::io(input.file, &cause))?.len();
+        let stage = |passes: u64| input.report.stage(format!("Reading {}", input.name()), Some(passes * bytes));
+        let mut elements = match format {
+            Format::Pbf => pbf::read(input, &stage(pbf::PASSES))?,
+            Format::Xml => xml::read(input, &stage(1))?,
+        };
+        elements.sort(input);
+        Ok(Self { input, elements })
+    }
+
+    /// `None` if the file has nothing to draw.
+    pub fn place(&self) -> Option<Place<'a>> {
+        const SAMPLES: usize = 10_000;
+        let Elements { nodes, ways, relations, .. } = &self.elements;
+        let lon_lat = median(nodes.iter().step_by(nodes.len() / SAMPLES + 1).map(Node::lon_lat))?;
+        Some(Place { file: self.input.file, lon_lat, objects: ways.len() + relations.len() })
+    }
+
+    /// Adds the ways and then the relations, each in the order of their ids.
+    pub fn draft(self, crs: &Crs, with_dates: bool, drafts: &mut Drafts<'a>, evidence: &mut Evidence) -> Result<()> {
+        let Self { input, elements: Elements { nodes, ways, relations, members } } = self;
+        let stage =
+            input.report.stage(format!("Shaping {}", input.name()), Some((ways.len() + relations.len()) as u64));
+        let shapes = Shapes::new(nodes, members, &Projection::new(&Crs::lon_lat()?, crs)?, input);
+        let mut dates = with_dates.then(|| DateReader::new(input, evidence));
+
+        type AreaOf<'s> = fn(&Shapes<'s>, &Chain, &str) -> Option<MultiPolygon>;
+        let groups: [(_, _, AreaOf); 2] =
+            [("way", ways, Shapes::way_area), ("relation", relations, Shapes::relation_area)];
+        for (word, elements, area_of) in groups {
+            let shape = |Tagged { chain, description }: &Tagged| {
+                let id = format_smolstr!("{word}/{}", chain.id);
+                let kinds = || description.roles.iter().map(|role| role.kind);
+                Shaped {
+                    area: kinds().any(|kind| kind == Kind::Building).then(|| area_of(&shapes, chain, &id)).flatten(),
+                    lines: kinds().any(|kind| kind != Kind::Building).then(|| shapes.lines(chain, &id)).flatten(),
+                    id,
+                }
+            };
+            for batch in elements.chunks(BATCH) {
+                let shaped: Vec<_> = batch.par_iter().map(shape).collect();
+                for (element, shaped) in batch.iter().zip(shaped) {
+                    add(element, shaped, dates.as_mut(), drafts, input);
+                }
+                stage.advance(batch.len() as u64);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn add<'a>(
+    Tagged { description, .. }: &Tagged,
+    Shaped { id, mut area, lines }: Shaped,
+    mut reader: Option<&mut DateReader>,
+    drafts: &mut Drafts<'a>,
+    input: Input<'a>,
+) {
+    if area.is_none() && lines.is_none() {
+        return;
+    }
+    let mut date = |tag: &Option<DateTag>| tag.as_ref().and_then(|tag| reader.as_mut()?.read(tag.key, &tag.text, &id));
+    let dates = Dates { built: date(&description.start), demolished: date(&description.end) };
+    // The dates of a cycleway on an old railway bed could be either's. They go to what stands.
+    let something_stands = description.roles.iter().any(|role| !role.is_lost);
+    for role in &description.roles {
+        if role.is_lost && (dates.is_empty() || something_stands) {
+            input.skip("demolished objects without a date of their own", &id);
+            continue;
+        }
+        let label = Label {
+            file: input.file,
+            from_osm: true,
+            id: id.clone(),
+            class: Some(role.class.clone()),
+            name: description.name.clone(),
+            height: description.height.filter(|_| role.kind == Kind::Building),
+            level: description.level,
+            dates,
+            is_lost: role.is_lost,
+        };
+        match role.kind {
+            Kind::Building => drafts.buildings.extend(area.take().map(|geometry| Draft { label, geometry })),
+            Kind::Street => drafts.streets.extend(lines.clone().map(|geometry| Draft { label, geometry })),
+            Kind::Railway => drafts.railways.extend(lines.clone().map(|geometry| Draft { label, geometry })),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! The footprints and lines of ways and relations, in metres.
+
+use geo::{Coord, LineString, MultiPolygon, Polygon};
+use rayon::prelude::*;
+
+use super::elements::{Chain, Node};
+use super::rings;
+use crate::gis::Projection;
+use crate::import::{Input, footprint};
+
+const NODES_PER_TASK: usize = 1 << 14;
+
+pub struct Shapes<'a> {
+    input: Input<'a>,
+    /// Sorted, with the place of each in `points`.
+    node_ids: Vec<i64>,
+    /// NaN for a node that the CRS cannot show.
+    points: Vec<Coord>,
+    members: Vec<Chain>,
+}
+
+impl<'a> Shapes<'a> {
+    /// `nodes` and `members` are sorted by id.
+    pub fn new(nodes: Vec<Node>, members: Vec<Chain>, projection: &Projection, input: Input<'a>) -> Self {
+        let mut points: Vec<_> = nodes.par_iter().map(Node::lon_lat).collect();
+        points.par_chunks_mut(NODES_PER_TASK).zip(nodes.par_chunks(NODES_PER_TASK)).for_each(|(points, nodes)| {
+            if projection.points(points).is_err() {
+                for (point, node) in points.iter_mut().zip(nodes) {
+                    *point = projection.point(node.lon_lat()).unwrap_or(Coord { x: f64::NAN, y: f64::NAN });
+                }
+            }
+        });
+        Self { input, node_ids: nodes.iter().map(|node| node.id).collect(), points, members }
+    }
+
+    pub fn way_area(&self, way: &Chain, id: &str) -> Option<MultiPolygon> {
+        let ring = self.whole(way, id)?;
+        if footprint::is_plainly_simple(&ring) {
+            return Some(MultiPolygon(vec![Polygon::new(LineString(ring), Vec::new())]));
+        }
+        self.area(&[ring], id)
+    }
+
+    pub fn relation_area(&self, relation: &Chain, id: &str) -> Option<MultiPolygon> {
+        let mut way_ids = relation.parts.to_vec();
+        way_ids.sort_unstable();
+        way_ids.dedup();
+        let ways = way_ids.iter().map(|way_id| match self.members.binary_search_by_key(way_id, |way| way.id) {
+            Ok(place) => self.whole(&self.members[place], id),
+            Err(_) => self.skip("buildings with missing ways", id),
+        });
+        self.area(&ways.collect::<Option<Vec<_>>>()?, id)
+    }
+
+    /// The runs of a way's nodes that the file has.
+    pub fn lines(&self, way: &Chain, id: &str) -> Option<Vec<LineString>> {
+        let points: Vec<_> = self.points_of(way).collect();
+        let runs = points.split(Option::is_none).filter_map(|run| {
+            let mut run: Vec<_> = run.iter().flatten().copied().collect();
+            run.dedup();
+            (run.len() >= 2).then_some(LineString(run))
+        });
+        let runs: Vec<_> = runs.collect();
+        match (runs.is_empty(), points.contains(&None)) {
+            (true, true) => return self.skip("lines with missing nodes", id),
+            (true, false) => return self.skip("lines without a length", id),
+            (false, true) => self.input.skip("stretches with missing nodes (the rest of each line is kept)", id),
+            (false, false) => {}
+        }
+        Some(runs)
+    }
+
+    fn area(&self, ways: &[Vec<Coord>], id: &str) -> Option<MultiPolygon> {
+        let area = rings::assemble(ways).or_else(|| self.skip("buildings whose outline is not closed", id))?;
+        footprint::valid(area, id, self.input)
+    }
+
+    fn whole(&self, way: &Chain, id: &str) -> Option<Vec<Coord>> {
+        let mut points = Vec::with_capacity(way.parts.len());
+        for point in self.points_of(way) {
+            points.push(point.or_else(|| self.skip("buildings with missing nodes", id))?);
+        }
+        points.dedup();
+        Some(points)
+    }
+
+    fn points_of(&self, way: &Chain) -> impl Iterator<Item = Option<Coord>> {
+        // The nodes of a way were mostly made one after another, which saves the search.
+        let mut next = 0;
+        way.parts.iter().map(move |id| {
+            let place =
+                if self.node_ids.get(next) == Some(id) { next } else { self.node_ids.binary_search(id).ok()? };
+            next = place + 1;
+            Some(self.points[place]).filter(|point| !point.x.is_nan())
+        })
+    }
+
+    fn skip<T>(&self, reason: &str, id: &str) -> Option<T> {
+        self.input.skip(reason, id);
+        None
+    }
+}

@@ -1,0 +1,181 @@
+//! XML as the OpenStreetMap API, Overpass and JOSM write it. Parsing it is slow,
+//! so it is read once, and what the town does not need is dropped at the end.
+
+use std::borrow::Cow;
+use std::str::FromStr;
+
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+use smol_str::SmolStr;
+
+use super::elements::{Chain, Elements, Node, Tagged};
+use super::file;
+use super::tags::Tags;
+use crate::import::Input;
+use crate::model::{Error, Result, Stage};
+
+pub fn read(input: Input, stage: &Stage) -> Result<Elements> {
+    let mut reader = Reader::from_reader(file::open(input.file, Some(stage))?);
+    reader.config_mut().expand_empty_elements = true;
+    let mut parser = Parser::default();
+    let mut buffer = Vec::new();
+    loop {
+        buffer.clear();
+        let outcome = match reader.read_event_into(&mut buffer) {
+            Ok(Event::Start(tag)) => parser.start(&tag),
+            Ok(Event::End(_)) => {
+                parser.end(input);
+                Ok(())
+            }
+            Ok(Event::Text(text)) if parser.in_remark && text.xml10_content().contains("error") => {
+                Err(Error::new(format!("the server did not finish this download ({})", text.xml10_content().trim()))
+                    .remedy("Download it again, or a smaller area."))
+            }
+            Ok(Event::Eof) if parser.depth == 0 => return Ok(parser.finish()),
+            Ok(Event::Eof) => Err(file::damaged("it ends before </osm>")),
+            Ok(_) => Ok(()),
+            Err(quick_xml::Error::Io(cause)) => return Err(file::unreadable(input.file, &cause)),
+            Err(cause) => Err(file::damaged(cause)),
+        };
+        outcome.map_err(|error| error.in_file(input.file).at(format_args!("byte {}", reader.buffer_position())))?;
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Type {
+    Node,
+    Way,
+    Relation,
+}
+
+#[derive(Default)]
+struct Parser {
+    elements: Elements,
+    depth: usize,
+    in_remark: bool,
+    /// The way or relation that is being read, with its parts and tags so far.
+    open: Option<(Type, i64)>,
+    parts: Vec<i64>,
+    tags: Vec<(SmolStr, SmolStr)>,
+    /// The latest element and its version. A history file lists versions one after another.
+    latest: Option<(Type, i64, Option<SmolStr>)>,
+}
+
+impl Parser {
+    fn start(&mut self, tag: &BytesStart) -> Result<()> {
+        self.depth += 1;
+        match (self.depth, tag.name().0) {
+            (1, "osm") => {}
+            (1, "osmChange") | (2, "action") => {
+                return Err(Error::new("this is a change file, which holds edits and not a town")
+                    .remedy("Name a full extract, or apply the changes to one with `osmium apply-changes`."));
+            }
+            (1, other) => {
+                return Err(Error::new(format!("this is not OpenStreetMap XML, as it begins with <{other}>"))
+                    .remedy("Download it again or, if it is a vector layer, name it in a [[present.layer]]."));
+            }
+            (2, "node") => self.start_element(Type::Node, tag)?,
+            (2, "way") => self.start_element(Type::Way, tag)?,
+            (2, "relation") => self.start_element(Type::Relation, tag)?,
+            (2, "remark") => self.in_remark = true,
+            (3, name) if self.open.is_some() => self.start_child(name, tag)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn start_element(&mut self, of_type: Type, tag: &BytesStart) -> Result<()> {
+        let [id, version, action, visible, lon, lat] =
+            attributes(tag, ["id", "version", "action", "visible", "lon", "lat"])?;
+        let (id, version) = (number(id, "id")?, version.map(SmolStr::new));
+        if self.latest.as_ref().is_some_and(|latest| (latest.0, latest.1) == (of_type, id) && latest.2 != version) {
+            return Err(file::history_file());
+        }
+        self.latest = Some((of_type, id, version));
+        if action.as_deref() == Some("delete") || visible.as_deref() == Some("false") {
+            return Ok(());
+        }
+        match of_type {
+            Type::Node => self.add_node(id, lon, lat)?,
+            _ => self.open = Some((of_type, id)),
+        }
+        Ok(())
+    }
+
+    fn start_child(&mut self, name: &str, tag: &BytesStart) -> Result<()> {
+        match name {
+            "nd" => {
+                let [id, lon, lat] = attributes(tag, ["ref", "lon", "lat"])?;
+                let id = number(id, "ref")?;
+                self.parts.push(id);
+                self.add_node(id, lon, lat)?;
+            }
+            "member" => {
+                let [of_type, id] = attributes(tag, ["type", "ref"])?;
+                if of_type.as_deref() == Some("way") {
+                    self.parts.push(number(id, "ref")?);
+                }
+            }
+            "tag" => {
+                if let [Some(key), Some(value)] = attributes(tag, ["k", "v"])? {
+                    self.tags.push((key.into(), value.into()));
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn add_node(&mut self, id: i64, lon: Text, lat: Text) -> Result<()> {
+        if lon.is_some() || lat.is_some() {
+            self.elements.nodes.extend(Node::new(id, number(lon, "lon")?, number(lat, "lat")?));
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, input: Input) {
+        self.depth -= 1;
+        self.in_remark = false;
+        let Some((of_type, id)) = self.open.take_if(|_| self.depth == 1) else { return };
+        let tags = Tags::from_iter(self.tags.iter().map(|(key, value)| (key.as_str(), value.as_str())));
+        let chain = || Chain { id, parts: self.parts[..].into() };
+        let tagged = |description| Tagged { chain: chain(), description };
+        if of_type == Type::Way {
+            self.elements.ways.extend(tags.describe_way(id, input).map(tagged));
+            self.elements.members.push(chain());
+        } else {
+            self.elements.relations.extend(tags.describe_relation(id, input).map(tagged));
+        }
+        self.parts.clear();
+        self.tags.clear();
+    }
+
+    fn finish(self) -> Elements {
+        let mut elements = self.elements;
+        let needed = elements.needed_members();
+        elements.members.retain(|member| needed.binary_search(&member.id).is_ok());
+        let needed = elements.needed_nodes();
+        elements.nodes.retain(|node| needed.binary_search(&node.id).is_ok());
+        elements
+    }
+}
+
+type Text<'a> = Option<Cow<'a, str>>;
+
+fn attributes<'a, const N: usize>(tag: &'a BytesStart, names: [&str; N]) -> Result<[Text<'a>; N]> {
+    let mut values = [const { None }; N];
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute = attribute.map_err(file::damaged)?;
+        if let Some(place) = names.iter().position(|&name| name == attribute.key.0) {
+            values[place] = Some(attribute.normalized_value(XmlVersion::Implicit1_0).map_err(file::damaged)?);
+        }
+    }
+    Ok(values)
+}
+
+fn number<T: FromStr>(text: Text, name: &str) -> Result<T> {
+    let text = text.unwrap_or_default();
+    text.trim().parse().map_err(|_| {
+        Error::new(format!("{name}=\"{text}\" is not a number")).remedy("Correct it, or download the file again.")
+    })
+}

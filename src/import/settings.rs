@@ -1,0 +1,61 @@
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+use crate::model::Kind;
+
+/// Where today's map comes from: the `[present]` table of a project.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PresentSettings {
+    /// An OpenStreetMap file: PBF or XML, plain or packed with gzip or bzip2.
+    pub osm: Option<PathBuf>,
+    /// Whether its `start_date` and `end_date` tags count as evidence. They do by default.
+    pub osm_dates: bool,
+    /// Vector layers, instead of OpenStreetMap or beside it.
+    pub layer: Vec<LayerSettings>,
+}
+
+impl Default for PresentSettings {
+    fn default() -> Self {
+        Self { osm: None, osm_dates: true, layer: Vec::new() }
+    }
+}
+
+impl PresentSettings {
+    pub(crate) fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
+        self.osm.iter_mut().chain(self.layer.iter_mut().map(|layer| &mut layer.file)).collect()
+    }
+}
+
+/// One vector layer of today's map: a `[[present.layer]]` table.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LayerSettings {
+    /// What its features are.
+    pub kind: Kind,
+    /// Any vector file that GDAL reads.
+    pub file: PathBuf,
+    /// The field that names an object. Without it, ids are `<file stem>/<feature number>`.
+    pub id: Option<String>,
+    /// The field with the date of building.
+    pub built: Option<String>,
+    /// The field with the date of demolition.
+    pub demolished: Option<String>,
+    /// The field with the height, in metres unless it names a unit.
+    pub height: Option<String>,
+    /// The field with the number of storeys, used where there is no height.
+    pub levels: Option<String>,
+    /// The field with the name.
+    pub name: Option<String>,
+    /// The field with the class.
+    pub class: Option<String>,
+    /// The layer to read or, if the file has no such layer, the same as `level`.
+    pub layer: Option<String>,
+    /// The field with the vertical level: above zero on a bridge, below zero in a tunnel.
+    pub level: Option<String>,
+    /// The CRS of the coordinates, whatever the file says.
+    pub crs: Option<String>,
+}
