@@ -1,6 +1,6 @@
 //! Objects from any vector layer that GDAL reads.
 
-use geo::{CoordsIter, Geometry, MultiPolygon, Polygon};
+use geo::{CoordsIter, Geometry, MapCoords, MultiPolygon, Polygon};
 use rayon::prelude::*;
 use smol_str::{SmolStr, format_smolstr};
 
@@ -125,14 +125,14 @@ impl<'a> Layer<'a> {
         let input = self.input;
         let shaped = self.features.par_iter_mut().map(|feature| {
             let place = format_smolstr!("feature {}", feature.number);
-            let Some(mut geometry) = feature.geometry.take() else {
+            let Some(geometry) = feature.geometry.take() else {
                 input.skip("features without geometry", place);
                 return None;
             };
-            if projection.geometry(&mut geometry).is_err() {
+            let Ok(geometry) = geometry.try_map_coords(|point| projection.point(point)) else {
                 input.skip("features with impossible coordinates", place);
                 return None;
-            }
+            };
             shape(geometry, &place)
         });
         let shaped: Vec<_> = shaped.collect();

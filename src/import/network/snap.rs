@@ -95,12 +95,7 @@ fn land(tip: &Tip, strands: &[Strand], index: &RTree<Segment>) -> Option<(Coord,
     let mut near: Vec<_> = index.locate_within_distance(Point(tip.point), REACH * REACH).collect();
     near.sort_by(|a, b| gap(a).total_cmp(&gap(b)).then(a.data.cmp(&b.data)));
 
-    let is_joined_nearby = |strand: usize| {
-        let segments = near.iter().filter(|segment| segment.data.strand == strand);
-        segments
-            .flat_map(|segment| [segment.geom().start, segment.geom().end])
-            .any(|vertex| distance(vertex, tip.point) <= SHORT && own().any(|own| own.points.contains(&vertex)))
-    };
+    let joined = joined_nearby(tip.point, &near);
     let mut targets: Vec<&Segment> = Vec::new();
     for &segment in &near {
         let SegmentId { strand, .. } = segment.data;
@@ -108,10 +103,7 @@ fn land(tip: &Tip, strands: &[Strand], index: &RTree<Segment>) -> Option<(Coord,
         // A bridge may end on a street, but a street that ends under a bridge does not climb it.
         let may_join =
             |own: &Strand| (own.is_loose || other.is_loose) && (own.level == other.level || other.level == 0);
-        if tip.ends.iter().all(|end| end.strand != strand)
-            && targets.iter().all(|target| target.data.strand != strand)
-            && own().any(may_join)
-            && !is_joined_nearby(strand)
+        if targets.iter().all(|target| target.data.strand != strand) && own().any(may_join) && !joined.contains(&strand)
         {
             targets.push(segment);
         }
@@ -126,6 +118,19 @@ fn land(tip: &Tip, strands: &[Strand], index: &RTree<Segment>) -> Option<(Coord,
     };
     targets.retain(|target| !strands[target.data.strand].points.contains(&point));
     Some((point, targets.iter().map(|target| target.data).collect()))
+}
+
+/// The strands that are reached from `tip` in a few short steps along `segments`. Its own are among them.
+fn joined_nearby(tip: Coord, segments: &[&Segment]) -> FxHashSet<usize> {
+    let (mut strands, mut left, mut frontier) = (FxHashSet::default(), segments.to_vec(), vec![tip]);
+    while let Some(vertex) = frontier.pop() {
+        let ends = |segment: &Segment| [segment.geom().start, segment.geom().end];
+        for segment in left.extract_if(.., |segment| ends(segment).contains(&vertex)) {
+            strands.insert(segment.data.strand);
+            frontier.extend(ends(segment).into_iter().filter(|&end| distance(end, tip) <= SHORT));
+        }
+    }
+    strands
 }
 
 fn closest_point(segment: Line, to: Coord) -> Coord {

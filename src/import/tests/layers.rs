@@ -34,7 +34,7 @@ fn fields_give_ids_attributes_and_dates() {
         (house(), json!({"ref": "a~2", "year": 9999})),
         (house(), json!({"ref": " "})),
         (line(at(0, 0), at(5, 5)), json!({})),
-        (Value::Null, json!({})),
+        (json!({"type": "GeometryCollection", "geometries": []}), json!({})),
     ];
     site.write("houses.geojson", geojson(25832, &features));
     let fields = "id = 'REF'\nbuilt = 'year'\ndemolished = 'lost'\nlevels = 'floors'\nclass = 'use'";
