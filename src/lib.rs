@@ -6,6 +6,7 @@ mod gis;
 mod landuse;
 mod import;
 mod model;
+mod output;
 mod project;
 mod schedule;
 

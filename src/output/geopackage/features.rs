@@ -1,0 +1,180 @@
+//! Vector tables. SQLite takes rows on one thread, so the others encode the next batch meanwhile.
+
+use std::ops::Range;
+
+use geo::Rect;
+use rayon::prelude::*;
+use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::{Statement, ToSql, params};
+
+use super::rtree::{self, Entry};
+use super::{GeoPackage, Geometry, GeometryType};
+use crate::model::{Result, Stage};
+use crate::output::dates::Date;
+
+const ROWS_PER_BATCH: usize = 8192;
+const ROWS_PER_TASK: usize = 512;
+
+/// How rows of type `R` make a table. The key `fid` and the geometry `geom` come before `columns`.
+pub struct Layer<'a, R> {
+    pub name: &'static str,
+    pub description: &'static str,
+    pub geometry_type: GeometryType,
+    pub geometry: for<'r> fn(&'r R) -> Geometry<'r>,
+    pub columns: &'a [Column<R>],
+}
+
+/// A name, an SQL type, and the value in a row.
+pub type Column<R> = (&'static str, &'static str, for<'r> fn(&'r R) -> Cell<'r>);
+
+/// One value of one row.
+pub enum Cell<'a> {
+    Null,
+    Integer(i32),
+    Real(f64),
+    Date(Date),
+    Text(&'a str),
+    Owned(String),
+}
+
+impl GeoPackage {
+    /// Writes a table with its spatial index, and returns its extent.
+    pub fn add_layer<R: Sync>(&self, layer: &Layer<R>, rows: &[R], stage: &Stage) -> Result<Option<Rect>> {
+        let (table, geometry_type) = (layer.name, layer.geometry_type.name());
+        let columns: String = layer.columns.iter().map(|(name, sql_type, _)| format!(", {name} {sql_type}")).collect();
+        self.database.execute_batch(&format!(
+            "CREATE TABLE {table} (fid INTEGER PRIMARY KEY NOT NULL, geom {geometry_type}{columns})"
+        ))?;
+        let Inserted { entries, extent, .. } = self.insert_rows(layer, rows, stage)?;
+
+        self.register(table, "features", layer.description, extent)?;
+        self.database.execute(
+            "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, 0, 0)",
+            params![table, geometry_type, self.srs_id],
+        )?;
+        self.database.execute("INSERT INTO gpkg_ogr_contents VALUES (?, ?)", params![table, rows.len()])?;
+        self.database.execute(
+            "INSERT INTO gpkg_extensions VALUES (?, 'geom', 'gpkg_rtree_index', ?, 'write-only')",
+            [table, "http://www.geopackage.org/spec120/#extension_rtree"],
+        )?;
+        rtree::create(&self.database, &format!("rtree_{table}_geom"), entries)?;
+        self.database.execute_batch(&include_str!("triggers.sql").replace("{table}", table))?;
+        Ok(extent)
+    }
+
+    fn insert_rows<R: Sync>(&self, layer: &Layer<R>, rows: &[R], stage: &Stage) -> Result<Inserted> {
+        let values = ", ?".repeat(layer.columns.len());
+        let mut insert = self.database.prepare(&format!("INSERT INTO {} VALUES (NULL, ?{values})", layer.name))?;
+        let mut inserted = Inserted { rows: 0, entries: Vec::with_capacity(rows.len()), extent: None };
+        let srs_id = self.srs_id;
+        let mut ready: Vec<Encoded> = Vec::new();
+        // The empty batch at the end lets the last real one be inserted.
+        for batch in rows.chunks(ROWS_PER_BATCH).chain([&[][..]]) {
+            let mut next = Vec::new();
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| {
+                    next = batch.par_chunks(ROWS_PER_TASK).map(|rows| Encoded::new(layer, rows, srs_id)).collect();
+                });
+                ready.iter().try_for_each(|encoded| {
+                    stage.advance(encoded.geometries.len() as u64);
+                    inserted.add(encoded, &mut insert)
+                })
+            })?;
+            ready = next;
+        }
+        Ok(inserted)
+    }
+}
+
+/// Rows that are ready for SQLite.
+struct Encoded<'a> {
+    blobs: Vec<u8>,
+    /// Each row's part of `blobs`, and its bounds.
+    geometries: Vec<(Range<usize>, Option<Rect>)>,
+    /// Row after row.
+    cells: Vec<Cell<'a>>,
+}
+
+impl<'a> Encoded<'a> {
+    fn new<R>(layer: &Layer<R>, rows: &'a [R], srs_id: i32) -> Self {
+        let mut blobs = Vec::new();
+        let mut geometries = Vec::with_capacity(rows.len());
+        let mut cells = Vec::with_capacity(rows.len() * layer.columns.len());
+        for row in rows {
+            let start = blobs.len();
+            let bounds = (layer.geometry)(row).encode(srs_id, &mut blobs);
+            geometries.push((start..blobs.len(), bounds));
+            cells.extend(layer.columns.iter().map(|(_, _, value)| value(row)));
+        }
+        Self { blobs, geometries, cells }
+    }
+}
+
+/// What must be known of a table's rows to finish it.
+struct Inserted {
+    rows: i64,
+    entries: Vec<Entry>,
+    extent: Option<Rect>,
+}
+
+impl Inserted {
+    fn add(&mut self, encoded: &Encoded, insert: &mut Statement) -> Result<()> {
+        let rows = encoded.cells.chunks(encoded.cells.len() / encoded.geometries.len());
+        for ((blob, bounds), cells) in encoded.geometries.iter().zip(rows) {
+            insert.raw_bind_parameter(1, &encoded.blobs[blob.clone()])?;
+            (2_usize..).zip(cells).try_for_each(|(place, cell)| insert.raw_bind_parameter(place, cell))?;
+            insert.raw_execute()?;
+            // SQLite numbers the rows of a new table from 1.
+            self.rows += 1;
+            if let Some(bounds) = *bounds {
+                self.entries.push(Entry::new(self.rows, bounds));
+                self.extent = Some(self.extent.map_or(bounds, |extent| union(extent, bounds)));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn union(a: Rect, b: Rect) -> Rect {
+    Rect::new(
+        (a.min().x.min(b.min().x), a.min().y.min(b.min().y)),
+        (a.max().x.max(b.max().x), a.max().y.max(b.max().y)),
+    )
+}
+
+impl ToSql for Cell<'_> {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        Ok(ToSqlOutput::Borrowed(match self {
+            Self::Null => ValueRef::Null,
+            Self::Integer(number) => ValueRef::Integer((*number).into()),
+            Self::Real(number) => ValueRef::Real(*number),
+            Self::Date(date) => date.as_str().into(),
+            Self::Text(text) => (*text).into(),
+            Self::Owned(text) => text.as_str().into(),
+        }))
+    }
+}
+
+impl From<Option<i32>> for Cell<'_> {
+    fn from(number: Option<i32>) -> Self {
+        number.map_or(Self::Null, Self::Integer)
+    }
+}
+
+impl From<Option<f64>> for Cell<'_> {
+    fn from(number: Option<f64>) -> Self {
+        number.map_or(Self::Null, Self::Real)
+    }
+}
+
+impl From<Option<Date>> for Cell<'_> {
+    fn from(date: Option<Date>) -> Self {
+        date.map_or(Self::Null, Self::Date)
+    }
+}
+
+impl<'a> From<Option<&'a str>> for Cell<'a> {
+    fn from(text: Option<&'a str>) -> Self {
+        text.map_or(Self::Null, Self::Text)
+    }
+}

@@ -1,0 +1,100 @@
+//! A history as files: the GeoPackage, and the QGIS project that plays it.
+
+mod dates;
+mod geopackage;
+mod layers;
+pub mod metadata;
+mod qgis;
+mod scans;
+#[cfg(test)]
+mod tests;
+mod xml;
+
+use geo::Rect;
+
+use crate::gis::{Crs, OutputFile};
+use crate::model::{Error, History, Kind, Picture, Report, Result, Year};
+use geopackage::GeoPackage;
+use metadata::Metadata;
+
+/// What a history was made from.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Provenance {
+    pub name: String,
+    pub seed: u64,
+    pub inputs: Vec<Input>,
+    /// The credits that the data's licences ask for.
+    pub attribution: Vec<String>,
+}
+
+/// One file that was read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Input {
+    pub path: String,
+    pub sha256: String,
+}
+
+/// An old map, warped into the history's CRS.
+pub struct Scan<'a> {
+    pub year: Year,
+    pub name: String,
+    pub picture: &'a dyn Picture,
+}
+
+/// Everything that goes into the output.
+pub struct Contents<'a> {
+    pub history: &'a History,
+    pub crs: &'a Crs,
+    pub provenance: &'a Provenance,
+    pub scans: &'a [Scan<'a>],
+}
+
+/// Writes the GeoPackage and the QGIS project beside it. The caller commits `file`.
+pub fn write(contents: &Contents, file: &OutputFile, report: &Report) -> Result<()> {
+    let project_draft = file.companion("qgz")?;
+    if project_draft == file.draft() {
+        return Err(Error::new("this name is needed for the QGIS project")
+            .in_file(file.target())
+            .remedy("Give the output a name that ends in .gpkg."));
+    }
+    let metadata = Metadata::new(contents.provenance, contents.history.timeline, scans::tables(contents.scans));
+    let view = write_geopackage(contents, &metadata, file, report).map_err(|error| error.in_file(file.target()))?;
+    let project = qgis::Project { contents, metadata: &metadata, geopackage: file.target(), view };
+    project.limits().into_iter().for_each(|warning| report.warn(warning));
+    project.write(&project_draft).map_err(|cause| Error::io(file.target(), &cause))
+}
+
+/// Returns the part of the map to show first.
+fn write_geopackage(
+    contents: &Contents,
+    metadata: &Metadata,
+    file: &OutputFile,
+    report: &Report,
+) -> Result<Option<Rect>> {
+    let history = contents.history;
+    let package = GeoPackage::create(file.draft(), contents.crs)?;
+    // The first layer with an extent gives the view: roads and sheets often run far beyond the town.
+    let mut view = None;
+
+    let rows = history.periods.len() + history.conflicts.len() + history.land_use.len();
+    let stage = report.stage("Writing the layers", Some(rows as u64));
+    for kind in Kind::ALL {
+        view = view.or(layers::write_objects(&package, history, kind, &stage)?);
+        package.add_style(kind.layer(), qgis::object_style(kind))?;
+    }
+    layers::write_conflicts(&package, history, &stage)?;
+    package.add_style(layers::CONFLICTS, qgis::CONFLICT_STYLE)?;
+    if !history.land_use.is_empty() {
+        view = view.or(layers::write_land_use(&package, &history.land_use, &stage)?);
+        package.add_style(layers::LAND_USE, &qgis::land_use_style(&history.land_use))?;
+    }
+    drop(stage);
+
+    for (scan, stored) in contents.scans.iter().zip(&metadata.scans) {
+        package.add_picture(&stored.table, &scan.name, scan.picture, report)?;
+        view = view.or(Some(scan.picture.grid().bounds()));
+    }
+    package.add_metadata(&metadata.to_xml())?;
+    package.finish()?;
+    Ok(view)
+}

@@ -1,0 +1,100 @@
+//! One layer of a QGIS project.
+
+use std::ops::Range;
+
+use crate::model::Year;
+use crate::output::dates::Date;
+use crate::output::scans::StoredScan;
+use crate::output::xml::{self, escape};
+
+pub struct MapLayer {
+    /// Unique in the project.
+    id: String,
+    title: String,
+    is_raster: bool,
+    source: String,
+    qml: String,
+    shows_legend: bool,
+}
+
+impl MapLayer {
+    /// A table of `file`, which lies beside the project.
+    pub fn vector(file: &str, table: &str, title: &str, qml: &str) -> Self {
+        Self {
+            id: format!("urbichron_{table}"),
+            title: title.to_owned(),
+            is_raster: false,
+            source: format!("./{file}|layername={table}"),
+            qml: qml.to_owned(),
+            shows_legend: true,
+        }
+    }
+
+    pub fn scan(file: &str, scan: &StoredScan, years: Range<Year>) -> Self {
+        let (start, end) = (Date::start(years.start), Date::end(years.end));
+        let year = scan.year.to_string();
+        Self {
+            id: format!("urbichron_{}", scan.table),
+            title: if scan.name.contains(&year) { scan.name.clone() } else { format!("{} ({year})", scan.name) },
+            is_raster: true,
+            source: format!("GPKG:./{file}:{}", scan.table),
+            qml: xml::fill(
+                include_str!("../../../styles/scan.qml"),
+                &[("start", start.as_str()), ("end", end.as_str())],
+            ),
+            shows_legend: false,
+        }
+    }
+
+    /// Keeps only the rows in which `column` is `value`. `number` tells such parts of one table apart.
+    pub fn only(mut self, column: &str, value: &str, number: usize) -> Self {
+        // QGIS cuts a source at `|`, even inside quotes.
+        let literal = if value.contains(|character: char| character == '|' || character.is_control()) {
+            format!("CAST(X'{}' AS TEXT)", value.bytes().map(|byte| format!("{byte:02x}")).collect::<String>())
+        } else {
+            format!("'{}'", value.replace('\'', "''"))
+        };
+        self.source += &format!("|subset=\"{column}\" = {literal}");
+        self.id += &format!("_{number}");
+        self
+    }
+
+    pub fn showing_legend(self, shows_legend: bool) -> Self {
+        Self { shows_legend, ..self }
+    }
+
+    /// Its entry in the Layers panel.
+    pub fn tree_xml(&self) -> String {
+        format!(
+            r#"<layer-tree-layer id="{}" name="{}" source="{}" providerKey="{}" checked="Qt::Checked" expanded="{}"/>"#,
+            self.id,
+            escape(&self.title),
+            escape(&self.source),
+            self.provider(),
+            u8::from(self.shows_legend),
+        )
+    }
+
+    pub fn xml(&self, crs_xml: &str) -> String {
+        // A project holds the same elements as a style file, under another root.
+        let style = self.qml.split_once("<qgis ").and_then(|(_, rest)| rest.rsplit_once("</qgis>")?.0.split_once('>'));
+        let (attributes, elements) = style.expect("a style has a qgis element");
+        format!(
+            r#"<maplayer type="{}" {attributes}>
+              <id>{}</id>
+              <layername>{}</layername>
+              <datasource>{}</datasource>
+              <provider encoding="UTF-8">{}</provider>
+              <srs>{crs_xml}</srs>{elements}</maplayer>"#,
+            if self.is_raster { "raster" } else { "vector" },
+            self.id,
+            escape(&self.title),
+            escape(&self.source),
+            self.provider(),
+        )
+    }
+
+    fn provider(&self) -> &'static str {
+        if self.is_raster { "gdal" } else { "ogr" }
+    }
+}

@@ -1,0 +1,19 @@
+//! What QGIS needs: the styles in `styles/`, and a project that puts them together.
+
+mod land_use_style;
+mod map_layer;
+mod project;
+
+use crate::model::Kind;
+pub use land_use_style::{hex_colour, land_use_style};
+pub use project::Project;
+
+pub const CONFLICT_STYLE: &str = include_str!("../../../styles/conflicts.qml");
+
+pub fn object_style(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Building => include_str!("../../../styles/buildings.qml"),
+        Kind::Street => include_str!("../../../styles/streets.qml"),
+        Kind::Railway => include_str!("../../../styles/railways.qml"),
+    }
+}

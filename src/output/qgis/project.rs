@@ -1,0 +1,154 @@
+//! The QGIS project beside the GeoPackage.
+
+use std::fs;
+use std::io::{self, Cursor, Write};
+use std::path::Path;
+
+use geo::Rect;
+use zip::write::SimpleFileOptions;
+use zip::{DateTime, ZipWriter};
+
+use super::map_layer::MapLayer;
+use super::{CONFLICT_STYLE, land_use_style, object_style};
+use crate::model::{Error, Kind};
+use crate::output::Contents;
+use crate::output::dates::Date;
+use crate::output::layers::{CONFLICTS, LAND_USE};
+use crate::output::metadata::Metadata;
+use crate::output::xml::{self, escape};
+
+pub struct Project<'a> {
+    pub contents: &'a Contents<'a>,
+    pub metadata: &'a Metadata,
+    pub geopackage: &'a Path,
+    /// The part of the map to show first.
+    pub view: Option<Rect>,
+}
+
+impl Project<'_> {
+    pub fn write(&self, path: &Path) -> io::Result<()> {
+        let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+        archive.start_file("project.qgs", SimpleFileOptions::default().last_modified_time(DateTime::default()))?;
+        archive.write_all(self.xml().as_bytes())?;
+        fs::write(path, archive.finish()?.into_inner())
+    }
+
+    /// Warnings about what QGIS will not be able to show.
+    pub fn limits(&self) -> Vec<Error> {
+        let mut limits = Vec::new();
+        if self.metadata.timeline.first < 1 {
+            limits.push(
+                Error::new("QGIS cannot play years before 1, so its timeline starts there")
+                    .remedy("To see an earlier year, use `urbichron export --year`."),
+            );
+        }
+        let is_misread = |character| character == '|' || character == ':' || character == char::REPLACEMENT_CHARACTER;
+        if self.file_name().contains(is_misread) {
+            limits.push(
+                Error::new("QGIS may not find the layers of a file with this name")
+                    .in_file(self.geopackage)
+                    .remedy("Choose a name of letters, digits and spaces."),
+            );
+        }
+        limits
+    }
+
+    fn xml(&self) -> String {
+        let groups = [
+            (None, self.object_layers()),
+            (Some("Old maps"), self.scan_layers()),
+            (Some("Land use"), self.land_use_layers()),
+        ];
+        let crs = self.crs_xml();
+        let tree: String = groups.iter().map(|(title, layers)| group_xml(*title, layers)).collect();
+        let layers: String = groups.iter().flat_map(|(_, layers)| layers).map(|layer| layer.xml(&crs)).collect();
+        let Metadata { name, timeline, attribution, version, .. } = self.metadata;
+        let attribution = attribution.join("; ");
+        xml::fill(
+            include_str!("../../../styles/project.qgs"),
+            &[
+                ("name", &escape(name)),
+                ("version", version),
+                ("crs", &crs),
+                ("tree", &tree),
+                ("layers", &layers),
+                ("view", &self.view.map(|view| view_xml(view, &crs)).unwrap_or_default()),
+                ("start", Date::new_year(timeline.first).as_str()),
+                ("end", Date::end(timeline.last.max(1) + 1).as_str()),
+                ("attribution", &escape(&attribution)),
+                // A label would run whatever stands between [% and %] as an expression.
+                ("attribution_label", &escape(&attribution.replace("[%", "[% '[' %]%"))),
+            ],
+        )
+    }
+
+    /// From the top down, as are the other lists of layers.
+    fn object_layers(&self) -> Vec<MapLayer> {
+        let (file, history) = (self.file_name(), self.contents.history);
+        let conflicts = MapLayer::vector(&file, CONFLICTS, "To check", CONFLICT_STYLE);
+        let mut layers = vec![conflicts.showing_legend(!history.conflicts.is_empty())];
+        for (kind, title) in [(Kind::Railway, "Railways"), (Kind::Street, "Streets"), (Kind::Building, "Buildings")] {
+            let layer = MapLayer::vector(&file, kind.layer(), title, object_style(kind));
+            layers.push(layer.showing_legend(history.map.of_kind(kind).next().is_some()));
+        }
+        layers
+    }
+
+    fn scan_layers(&self) -> Vec<MapLayer> {
+        let Metadata { scans, timeline, .. } = self.metadata;
+        let mut by_year: Vec<_> = scans.iter().collect();
+        by_year.sort_by_key(|scan| scan.year);
+        let file = self.file_name();
+        by_year.into_iter().rev().map(|scan| MapLayer::scan(&file, scan, scan.years_shown(scans, *timeline))).collect()
+    }
+
+    fn land_use_layers(&self) -> Vec<MapLayer> {
+        let patches = &self.contents.history.land_use;
+        let mut names = Vec::new();
+        for patch in patches {
+            if !names.contains(&&patch.layer) {
+                names.push(&patch.layer);
+            }
+        }
+        let layers = names.into_iter().enumerate().rev().map(|(index, name)| {
+            let style = land_use_style(patches.iter().filter(|patch| patch.layer == *name));
+            MapLayer::vector(&self.file_name(), LAND_USE, name, &style).only("layer", name, index + 1)
+        });
+        layers.collect()
+    }
+
+    fn file_name(&self) -> String {
+        self.geopackage.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    fn crs_xml(&self) -> String {
+        let crs = self.contents.crs;
+        format!(
+            "<spatialrefsys><wkt>{}</wkt><authid>{}</authid><description>{}</description></spatialrefsys>",
+            escape(crs.wkt2()),
+            crs.code().map(|_| escape(&crs.to_string())).unwrap_or_default(),
+            escape(crs.name()),
+        )
+    }
+}
+
+fn group_xml(title: Option<&str>, layers: &[MapLayer]) -> String {
+    let entries: String = layers.iter().map(MapLayer::tree_xml).collect();
+    match title {
+        Some(title) if !layers.is_empty() => {
+            format!(
+                r#"<layer-tree-group name="{title}" checked="Qt::Checked" expanded="1">{entries}</layer-tree-group>"#
+            )
+        }
+        _ => entries,
+    }
+}
+
+fn view_xml(view: Rect, crs_xml: &str) -> String {
+    let margin = 0.03 * view.width().max(view.height());
+    let (west, south) = (view.min().x - margin, view.min().y - margin);
+    let (east, north) = (view.max().x + margin, view.max().y + margin);
+    format!(
+        r#"<DefaultViewExtent xmin="{west}" ymin="{south}" xmax="{east}" ymax="{north}">{crs_xml}</DefaultViewExtent>"#
+    )
+}
