@@ -102,29 +102,3 @@ fn assert_refused(result: Result<Present>, words: &str) {
     let message = result.unwrap_err().to_string();
     assert!(message.contains(words), "{message}");
 }
-#[test]
-#[ignore]
-fn throwaway() {
-    let settings: PresentSettings = toml::from_str(&std::env::var("T").unwrap()).unwrap();
-    let report = Report::default();
-    let p = import(&settings, None, &report).unwrap();
-    println!(
-        "{} {:?} statements {} cut {}\n{:?}",
-        p.crs,
-        Kind::ALL.map(|k| p.map.of_kind(k).count()),
-        p.evidence.statements.len(),
-        p.map.objects.iter().filter(|o| o.id.contains('#')).count(),
-        report.times()
-    );
-    for s in report.skipped() {
-        println!("   {} {} e.g. {}", s.count, s.reason, s.example);
-    }
-    if let Ok(out) = std::env::var("OUT") {
-        let c = |l: &geo::LineString| l.0.iter().map(|c| [c.x, c.y]).collect::<Vec<_>>();
-        let rows: Vec<_> = p.map.objects.iter().map(|o| serde_json::json!([o.id.as_str(), match &o.shape {
-            Shape::Line(l) => serde_json::json!({"type":"LineString","coordinates":c(l)}),
-            Shape::Area(a) => serde_json::json!({"type":"MultiPolygon","coordinates":a.iter().map(|p| std::iter::once(p.exterior()).chain(p.interiors()).map(c).collect::<Vec<_>>()).collect::<Vec<_>>()}),
-        }])).collect();
-        std::fs::write(out, serde_json::json!([p.crs.to_string(), rows]).to_string()).unwrap();
-    }
-}
