@@ -1,17 +1,21 @@
 //! Reconstructs how a city grew, from today's map, old scans and dated facts.
+//!
+//! [`Project`] does the main job: it gives every street and building dates that agree with all the
+//! evidence, and writes a GeoPackage that plays in QGIS. [`Rule`] and [`Score`] extend how the dates
+//! are chosen. Every run takes a [`Report`], which collects warnings and can pass on progress.
 
 mod evidence;
 mod georef;
 mod gis;
-mod landuse;
 mod import;
+mod landuse;
 mod model;
 mod output;
 mod project;
 mod schedule;
 
 pub use gis::{Crs, Overwrite};
-pub use landuse::{LandUseSettings, LandUseSummary, write_land_use};
-pub use model::{Error, Kind, Listener, Report, Result, Skipped, Timeline, Window, Year};
-pub use project::ReportFile;
+pub use landuse::{LandUseSummary, write_land_use};
+pub use model::{Error, Kind, Listener, Report, Result, Skipped, Window, Year};
+pub use project::{KindSummary, Project, ReportFile, Summary, TodaysMap, import, init};
 pub use schedule::{Moment, Needs, Plan, PlannedEvent, Rule, Score};

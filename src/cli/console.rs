@@ -12,25 +12,34 @@ use urbichron::{Error, Listener, Overwrite, Report, ReportFile};
 
 use super::{Common, Failure};
 
-/// More warnings than this would scroll the first, and usually decisive, ones away.
-const MOST_WARNINGS: usize = 30;
+/// More warnings or errors than this would scroll the first, and usually decisive, ones away.
+const MOST_PROBLEMS: usize = 30;
 
 /// A command's way to the user.
 pub struct Console {
     common: Common,
+    most_problems: usize,
     pub report: Report,
     results: Map<String, Value>,
 }
 
 impl Console {
     /// Runs a command, then tells what was skipped and what went wrong.
-    pub fn run(common: Common, command: impl FnOnce(&mut Self) -> Result<(), Failure>) -> ExitCode {
-        let report = Report::with_listener(Terminal::new(common.quiet));
-        let mut console = Self { common, report, results: Map::new() };
+    pub fn run(common: Common, lists_all: bool, command: impl FnOnce(&mut Self) -> Result<(), Failure>) -> ExitCode {
+        let most_problems = if lists_all { usize::MAX } else { MOST_PROBLEMS };
+        let report = Report::with_listener(Terminal::new(common.quiet, most_problems));
+        let mut console = Self { common, most_problems, report, results: Map::new() };
         match console.run_reported(command) {
             Ok(()) => ExitCode::SUCCESS,
             Err(failure) => {
-                complain(format_args!("error: {failure}"));
+                let problems = match failure.downcast::<Error>() {
+                    Ok(error) => error.into_problems().iter().map(Error::to_string).collect(),
+                    Err(other) => vec![other.to_string()],
+                };
+                problems.iter().take(most_problems).for_each(|problem| complain(format_args!("error: {problem}")));
+                if let unshown @ 1.. = problems.len().saturating_sub(most_problems) {
+                    complain(format_args!("error: {unshown} more errors. `urbichron check` lists them all."));
+                }
                 ExitCode::FAILURE
             }
         }
@@ -42,7 +51,7 @@ impl Console {
         }
         let file = self.common.report.as_deref().map(|path| ReportFile::create(path, self.overwrite())).transpose()?;
         let outcome = command(self);
-        let unshown = self.report.warnings().len().saturating_sub(MOST_WARNINGS);
+        let unshown = self.report.warnings().len().saturating_sub(self.most_problems);
         if unshown > 0 {
             complain(format_args!("warning: {unshown} more warnings. --report FILE.json lists them all."));
         }
@@ -91,12 +100,13 @@ struct Terminal {
     bar: ProgressBar,
     quiet: bool,
     warnings: AtomicUsize,
+    most_warnings: usize,
 }
 
 impl Terminal {
-    fn new(quiet: bool) -> Self {
+    fn new(quiet: bool, most_warnings: usize) -> Self {
         let target = if quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
-        Self { bar: ProgressBar::with_draw_target(None, target), quiet, warnings: AtomicUsize::new(0) }
+        Self { bar: ProgressBar::with_draw_target(None, target), quiet, warnings: AtomicUsize::new(0), most_warnings }
     }
 }
 
@@ -127,7 +137,7 @@ impl Listener for Terminal {
     }
 
     fn warn(&self, warning: &Error) {
-        if self.warnings.fetch_add(1, Ordering::Relaxed) < MOST_WARNINGS {
+        if self.warnings.fetch_add(1, Ordering::Relaxed) < self.most_warnings {
             self.bar.suspend(|| complain(format_args!("warning: {warning}")));
         }
     }

@@ -1,7 +1,12 @@
 //! One file a command: parse, call the library, report.
 
+mod build;
+mod check;
 mod console;
+mod import;
+mod init;
 mod landuse;
+mod manual;
 mod options;
 
 use std::process::ExitCode;
@@ -14,6 +19,7 @@ use options::Common;
 /// Reconstructs how a city grew, from today's map, old scans and dated facts.
 #[derive(Parser)]
 #[command(version, max_term_width = 100)]
+#[command(after_help = "To start:\n  urbichron init town.osm.pbf\n  urbichron build . -o town.gpkg")]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -23,7 +29,14 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Init(init::Arguments),
+    Check(check::Arguments),
+    Build(build::Arguments),
+    Import(import::Arguments),
     Landuse(landuse::Arguments),
+    Completions(manual::Completions),
+    /// Print the manual page, for `man -l -`
+    Man,
 }
 
 /// Why a command ends with exit code 1.
@@ -31,7 +44,14 @@ type Failure = Box<dyn std::error::Error>;
 
 pub fn run() -> ExitCode {
     let Arguments { command, common } = Arguments::parse();
-    Console::run(common, |console| match command {
+    let lists_all = matches!(command, Command::Check(_));
+    Console::run(common, lists_all, |console| match command {
+        Command::Init(arguments) => init::run(arguments, console),
+        Command::Check(arguments) => check::run(arguments, console),
+        Command::Build(arguments) => build::run(arguments, console),
+        Command::Import(arguments) => import::run(arguments, console),
         Command::Landuse(arguments) => landuse::run(arguments, console),
+        Command::Completions(arguments) => manual::completions(arguments, console),
+        Command::Man => manual::page(console),
     })
 }

@@ -1,7 +1,8 @@
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
+use urbichron::{Kind, Project, TodaysMap};
 
 /// The options that every command takes.
 #[derive(Args)]
@@ -19,4 +20,47 @@ pub struct Common {
     /// Also write the results, warnings and stage times as JSON
     #[arg(long, global = true, value_name = "FILE.json")]
     pub report: Option<PathBuf>,
+}
+
+/// The project, for the commands that run one.
+#[derive(Args)]
+pub struct ProjectOptions {
+    /// The project file, or the folder that holds urbichron.toml
+    pub project: PathBuf,
+    /// Another seed gives another history that fits the same evidence [default: the project's]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+impl ProjectOptions {
+    pub fn open(&self) -> urbichron::Result<Project> {
+        Ok(self.seed.into_iter().fold(Project::open(&self.project)?, Project::seed))
+    }
+}
+
+/// Today's map, for the commands that take it as a file.
+#[derive(Args)]
+pub struct TownOptions {
+    /// Today's map: OpenStreetMap as PBF or XML (also .gz and .bz2), or a vector layer with --kind
+    #[arg(value_name = "TOWN.osm.pbf")]
+    town: PathBuf,
+    /// What the features of a vector layer are: building, street or railway
+    #[arg(long, value_parser = |word: &str| Kind::try_from(word.to_owned()))]
+    kind: Option<Kind>,
+}
+
+impl From<TownOptions> for TodaysMap {
+    fn from(TownOptions { town, kind }: TownOptions) -> Self {
+        match kind {
+            Some(kind) => Self::Layer(town, kind),
+            None => Self::Osm(town),
+        }
+    }
+}
+
+/// A path as it must be typed in a shell, for the commands that a summary suggests.
+pub fn typed(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let is_plain = text.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
+    if is_plain { text.into_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }

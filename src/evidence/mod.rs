@@ -40,10 +40,3 @@ pub fn gather(sources: Sources, map: &mut CityMap, evidence: &mut Evidence, crs:
 fn short_name(file: &Path) -> String {
     file.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
-
-/// The successes, or else all the failures.
-fn all<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
-    let mut errors = Vec::new();
-    let values = results.into_iter().filter_map(|result| result.map_err(|error| errors.push(error)).ok()).collect();
-    Error::gather(errors).map(|()| values)
-}

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::index::ObjectIndex;
+use super::short_name;
 use super::stroke::Stroke;
 use super::value::{parse_attribute, parse_value};
-use super::{all, short_name};
 use crate::gis::{Crs, Feature, VectorLayer};
 use crate::model::{
     Attribute, CityMap, Claim, Error, Evidence, Kind, Report, Result, Strength, Value, Year, parse_date, parse_number,
@@ -38,7 +38,7 @@ struct Painted<'a> {
 
 pub fn add(files: &[PaintSettings], map: &CityMap, evidence: &mut Evidence, crs: &Crs, report: &Report) -> Result<()> {
     let strokes: Vec<_> =
-        all(files.iter().map(|settings| read(settings, crs, report)))?.into_iter().flatten().collect();
+        Error::all(files.iter().map(|settings| read(settings, crs, report)))?.into_iter().flatten().collect();
     if strokes.is_empty() {
         return Ok(());
     }
@@ -86,8 +86,9 @@ fn read<'a>(settings: &'a PaintSettings, crs: &Crs, report: &Report) -> Result<V
     let (year, value) = (layer.required_field("year")?, layer.required_field("value")?);
     let fields = [Some(year), Some(value), layer.field("kind"), layer.field("attribute"), layer.field("radius")];
     let features = layer.read(&fields, crs)?;
-    let strokes =
-        all(features.iter().map(|feature| parse(settings, feature).map_err(|error| layer.locate(feature, error))))?;
+    let strokes = Error::all(
+        features.iter().map(|feature| parse(settings, feature).map_err(|error| layer.locate(feature, error))),
+    )?;
     for (feature, _) in features.iter().zip(&strokes).filter(|(_, stroke)| stroke.is_none()) {
         report.skip(&settings.file, "strokes without geometry", format_args!("feature {}", feature.number));
     }

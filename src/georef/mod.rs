@@ -33,6 +33,9 @@ pub struct MapSettings {
 }
 
 impl MapSettings {
+    pub(crate) fn new(year: Year, image: PathBuf) -> Self {
+        Self { year, image, points: None, crs: None }
+    }
     pub(crate) fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
         std::iter::once(&mut self.image).chain(&mut self.points).collect()
     }

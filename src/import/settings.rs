@@ -59,3 +59,11 @@ pub struct LayerSettings {
     /// The CRS of the coordinates, whatever the file says.
     pub crs: Option<String>,
 }
+
+impl LayerSettings {
+    /// The only layer of `file`, without attributes.
+    pub fn new(kind: Kind, file: PathBuf) -> Self {
+        let [id, built, demolished, height, levels, name, class, layer, level, crs] = Default::default();
+        Self { kind, file, id, built, demolished, height, levels, name, class, layer, level, crs }
+    }
+}

@@ -61,10 +61,21 @@ impl Error {
 
     /// Fails with all of `errors` at once, if there are any, so that the user need not find them one by one.
     pub(crate) fn gather(errors: impl IntoIterator<Item = Self>) -> Result<()> {
-        let mut errors = errors.into_iter().flat_map(Self::into_problems);
-        let Some(mut first) = errors.next() else { return Ok(()) };
-        first.0.others = errors.collect();
-        Err(first)
+        let mut errors = errors.into_iter();
+        errors.next().map_or(Ok(()), |first| Err(first.and(errors)))
+    }
+
+    /// The successes, or else all the failures.
+    pub(crate) fn all<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+        let mut errors = Vec::new();
+        let values = results.into_iter().filter_map(|result| result.map_err(|error| errors.push(error)).ok()).collect();
+        Self::gather(errors).map(|()| values)
+    }
+
+    /// This problem together with `others`.
+    pub(crate) fn and(mut self, others: impl IntoIterator<Item = Self>) -> Self {
+        self.0.others.extend(others.into_iter().flat_map(Self::into_problems));
+        self
     }
 
     /// This problem and those that were found together with it, one by one.

@@ -21,5 +21,5 @@ pub use land_use::{LandUseLayer, LandUsePatch};
 pub use measure::{parse_height, parse_number};
 pub use picture::Picture;
 pub use report::{Listener, Report, Skipped, Stage};
-pub use statement::{Attribute, Claim, Evidence, Source, SourceId, Statement, Strength, Value};
+pub use statement::{Attribute, Claim, Evidence, SourceId, Statement, Strength, Value};
 pub use time::{Timeline, Window, YEARS, Year};

@@ -10,9 +10,11 @@ mod scans;
 mod tests;
 mod xml;
 
+use std::path::{Path, PathBuf};
+
 use geo::Rect;
 
-use crate::gis::{Crs, OutputFile};
+use crate::gis::{Crs, OutputFile, Overwrite};
 use crate::model::{Error, History, Kind, Picture, Report, Result, Year};
 use geopackage::GeoPackage;
 use metadata::Metadata;
@@ -49,14 +51,22 @@ pub struct Contents<'a> {
     pub scans: &'a [Scan<'a>],
 }
 
+/// Makes sure, before the work starts, that a GeoPackage and its QGIS project may be written.
+pub fn reserve(target: &Path, overwrite: Overwrite, inputs: &[PathBuf]) -> Result<OutputFile> {
+    let file = OutputFile::create(target, overwrite, inputs)?;
+    if !target.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gpkg")) {
+        return Err(Error::new("the output is a GeoPackage, which QGIS knows by its extension")
+            .in_file(target)
+            .remedy("Give it a name that ends in .gpkg. `urbichron export` makes other formats from it."));
+    }
+    file.companion("qgz")?;
+    Ok(file)
+}
+
 /// Writes the GeoPackage and the QGIS project beside it. The caller commits `file`.
 pub fn write(contents: &Contents, file: &OutputFile, report: &Report) -> Result<()> {
     let project_draft = file.companion("qgz")?;
-    if project_draft == file.draft() {
-        return Err(Error::new("this name is needed for the QGIS project")
-            .in_file(file.target())
-            .remedy("Give the output a name that ends in .gpkg."));
-    }
+
     let metadata = Metadata::new(contents.provenance, contents.history.timeline, scans::tables(contents.scans));
     let view = write_geopackage(contents, &metadata, file, report).map_err(|error| error.in_file(file.target()))?;
     let project = qgis::Project { contents, metadata: &metadata, geopackage: file.target(), view };

@@ -1,5 +1,88 @@
 //! The project file, and the short functions that run the stages in order.
 
+mod build;
+mod checksums;
+mod init;
+mod present;
 mod report_file;
+mod settings;
+mod sources;
+mod summary;
+mod toml_file;
 
+use std::path::{Path, PathBuf};
+
+pub use init::init;
+pub use present::{TodaysMap, import};
 pub use report_file::ReportFile;
+pub use summary::{KindSummary, Summary};
+
+use crate::model::{Error, Result};
+use crate::schedule::{Extensions, Rule, Score};
+use settings::Settings;
+
+const FILE_NAME: &str = "urbichron.toml";
+
+/// A project file, ready to be checked or built.
+///
+/// ```no_run
+/// use urbichron::{Overwrite, Project, Report};
+///
+/// let summary = Project::open("my-town")?.seed(7).build("town.gpkg", Overwrite::Refuse, &Report::default())?;
+/// println!("{} buildings have a known year", summary.buildings.known);
+/// # Ok::<(), urbichron::Error>(())
+/// ```
+pub struct Project {
+    file: PathBuf,
+    settings: Settings,
+    /// What is wrong in the file itself. `settings` holds the rest, so that a check can go on.
+    faults: Vec<Error>,
+    extensions: Extensions,
+    is_strict: bool,
+}
+
+impl Project {
+    /// Reads a project file, or the `urbichron.toml` in a folder.
+    ///
+    /// This fails only if nothing can be made of the file. A wrong key or a missing
+    /// input is reported by [`Self::check`] and [`Self::build`], with the other problems.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let file = if path.is_dir() { path.join(FILE_NAME) } else { path.to_owned() };
+        if path.is_dir() && !file.exists() {
+            return Err(Error::new(format!("this folder holds no {FILE_NAME}"))
+                .in_file(path)
+                .remedy("Start a project with `urbichron init TOWN.osm.pbf`."));
+        }
+        let (settings, faults) = Settings::read(&file)?;
+        Ok(Self { file, settings, faults, extensions: Extensions::default(), is_strict: false })
+    }
+
+    /// Sets the seed in place of the file's. The same inputs and seed give the same rows.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.seed = seed;
+        self
+    }
+
+    /// Makes a conflict in the evidence an error rather than a warning.
+    #[must_use]
+    pub fn strict(mut self, is_strict: bool) -> Self {
+        self.is_strict = is_strict;
+        self
+    }
+
+    /// Adds a rule of thumb to the built-in ones.
+    #[must_use]
+    pub fn rule(mut self, rule: impl Rule + 'static) -> Self {
+        self.extensions.rules.push(Box::new(rule));
+        self
+    }
+
+    /// Adds a score to the built-in ones. The project file can weight it by its name.
+    #[must_use]
+    pub fn score(mut self, score: impl Score + 'static) -> Self {
+        self.extensions.scores.push(Box::new(score));
+        self
+    }
+}

@@ -9,8 +9,8 @@ use serde::Deserialize;
 
 use subject::{Finder, Subject};
 
+use super::short_name;
 use super::value::{not_one_of, parse_value};
-use super::{all, short_name};
 use crate::gis::{Crs, Projection, Row, Table};
 use crate::model::{
     Attribute, CityMap, Claim, Error, Evidence, Kind, Report, Result, Strength, Value, Window, parse_date, parse_number,
@@ -43,7 +43,7 @@ pub fn add(files: &[FactsSettings], map: &CityMap, evidence: &mut Evidence, crs:
     }
     let _stage = report.stage("Reading facts", None);
     let from_lon_lat = Projection::new(&Crs::lon_lat()?, crs)?;
-    let tables = all(files.iter().map(|settings| read(&settings.file, &from_lon_lat)))?;
+    let tables = Error::all(files.iter().map(|settings| read(&settings.file, &from_lon_lat)))?;
     let facts: Vec<_> = tables.into_iter().flatten().collect();
     let finder = Finder::new(&facts, map, evidence);
     for fact in &facts {
@@ -76,7 +76,7 @@ fn read<'a>(file: &'a PathBuf, from_lon_lat: &Projection) -> Result<Vec<Fact<'a>
         parse(file, row.number, columns.map(|column| row.get(column)), from_lon_lat)
             .map_err(|error| table.locate(row, error))
     };
-    all(table.rows.iter().map(fact))
+    Error::all(table.rows.iter().map(fact))
 }
 
 fn parse<'a>(file: &'a PathBuf, row: usize, cells: [Option<&str>; 10], from_lon_lat: &Projection) -> Result<Fact<'a>> {

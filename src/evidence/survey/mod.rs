@@ -12,8 +12,8 @@ use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use smol_str::{SmolStr, format_smolstr};
 
+use super::short_name;
 use super::value::parse_value;
-use super::{all, short_name};
 use crate::gis::{Crs, Feature, VectorLayer, lines_of, valid_area};
 use crate::model::{
     Attribute, CityMap, Claim, Error, Evidence, Kind, Object, ObjectId, Report, Result, Shape, Strength, Value, Year,
@@ -75,14 +75,14 @@ pub fn add(
     let mut newest_first: Vec<_> = settings.iter().collect();
     // A lost object takes its shape from the first survey to draw it, and later maps are the more exact.
     newest_first.sort_by_key(|settings| Reverse(settings.year));
-    let surveys = all(newest_first.into_iter().map(|settings| {
+    let surveys = Error::all(newest_first.into_iter().map(|settings| {
         let mut survey = read(settings, crs)?;
         survey.match_with(map, report);
         stage.advance(1);
         Ok(survey)
     }))?;
     // Presence is stated first, so that it prevails where two surveys of one year disagree.
-    all(surveys.iter().map(|survey| survey.state_drawn(evidence)))?;
+    Error::all(surveys.iter().map(|survey| survey.state_drawn(evidence)))?;
     surveys.iter().for_each(|survey| survey.state_absent(map, evidence));
     Ok(())
 }
@@ -96,7 +96,7 @@ fn read<'a>(settings: &'a SurveySettings, crs: &Crs) -> Result<Survey<'a>> {
     let layer = VectorLayer::open(&settings.file, settings.layer.as_deref())?.assuming(settings.crs.as_ref());
     let fields =
         [(&settings.height, "height"), (&settings.class, "class"), (&settings.name, "name"), (&settings.id, "")];
-    let fields = all(fields.map(|(chosen, usual)| match chosen {
+    let fields = Error::all(fields.map(|(chosen, usual)| match chosen {
         Some(chosen) => layer.required_field(chosen).map(Some),
         None => Ok(layer.field(usual)),
     }))?;

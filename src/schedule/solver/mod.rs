@@ -9,7 +9,7 @@ mod simulation;
 mod tests;
 
 pub use bounds::{Bounds, Progress};
-pub use graph::{Firmness, Graph, Need, NeedId, NeedList};
+pub use graph::{Firmness, Graph, NeedId, NeedList};
 pub use pace::Pace;
 pub use simulation::{Chooser, Outlook, Placement, simulate};
 

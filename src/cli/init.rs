@@ -1,0 +1,27 @@
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::options::{TownOptions, typed};
+use super::{Console, Failure};
+
+/// Write a commented urbichron.toml that builds as it is
+#[derive(Args)]
+#[command(after_help = "Example:\n  urbichron init town.osm.pbf maps/1865.tif maps/1920.jpg")]
+pub struct Arguments {
+    #[command(flatten)]
+    town: TownOptions,
+    /// Old maps, each with its year in its name and its control points beside it
+    #[arg(value_name = "SCAN")]
+    scans: Vec<PathBuf>,
+    /// The project file to write, or its folder
+    #[arg(long, short, value_name = "FILE", default_value = "urbichron.toml")]
+    output: PathBuf,
+}
+
+pub fn run(Arguments { town, scans, output }: Arguments, console: &mut Console) -> Result<(), Failure> {
+    let file = urbichron::init(&town.into(), &scans, &output, console.overwrite(), &console.report)?;
+    console.say(format_args!("Wrote {}. Its comments show how to add what you know.", file.display()));
+    console.say(format_args!("Next: urbichron build {} -o town.gpkg", typed(&file)));
+    Ok(())
+}

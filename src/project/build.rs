@@ -1,0 +1,115 @@
+//! The main job, and its dry run.
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::sources::Sources;
+use super::{Project, Summary, checksums};
+use crate::georef::WarpedScan;
+use crate::gis::{Crs, OutputFile, Overwrite};
+use crate::model::{Error, History, Picture, Report, Result, Severity};
+use crate::output::{self, Contents, Provenance, Scan};
+use crate::schedule::{self, Inputs, Schedule};
+
+/// A history with what is written beside it.
+struct Reconstruction {
+    history: History,
+    crs: Crs,
+    attribution: Vec<String>,
+    scans: Vec<WarpedScan>,
+}
+
+impl Project {
+    /// Does all the work of [`Self::build`] but the writing. The error holds every problem that was found.
+    pub fn check(mut self, report: &Report) -> Result<Summary> {
+        let Reconstruction { history, crs, scans, .. } = self.reconstruct(report)?;
+        let scan_count = scans.len();
+        Error::all(scans.into_iter().map(|scan| decode(&scan, report)))?;
+        Ok(Summary::new(&history, &crs, scan_count))
+    }
+
+    /// Dates every object, and writes the GeoPackage `output` and a QGIS project beside it.
+    pub fn build(mut self, output: impl AsRef<Path>, overwrite: Overwrite, report: &Report) -> Result<Summary> {
+        let files = self.settings.files();
+        let missing = files.iter().filter_map(|file| Some(Error::io(file, &file.metadata().err()?)));
+        Error::gather(self.faults.iter().cloned().chain(missing))?;
+        let inputs: Vec<PathBuf> = checksums::parts(&[vec![self.file.clone()], files].concat());
+        let file = output::reserve(output.as_ref(), overwrite, &inputs)?;
+
+        let Reconstruction { history, crs, attribution, scans } = self.reconstruct(report)?;
+        let provenance = Provenance {
+            name: self.name(&file),
+            seed: self.settings.seed,
+            inputs: checksums::of(&inputs, self.file.parent().unwrap_or(Path::new("")))?,
+            attribution,
+        };
+        let scans: Vec<_> = (self.settings.map.iter().zip(&scans))
+            .map(|(map, picture)| {
+                let name = map.image.file_name().unwrap_or_default().to_string_lossy().into_owned();
+                Scan { year: map.year, name, picture }
+            })
+            .collect();
+        output::write(
+            &Contents { history: &history, crs: &crs, provenance: &provenance, scans: &scans },
+            &file,
+            report,
+        )?;
+        file.commit()?;
+        Ok(Summary::new(&history, &crs, scans.len()))
+    }
+
+    fn reconstruct(&mut self, report: &Report) -> Result<Reconstruction> {
+        let sources = Sources::read(&self.settings, report);
+        Error::gather(self.faults.iter().cloned().chain(sources.as_ref().err().cloned()))?;
+        let (Sources { present, scans, land_use, centres }, timeline) = (sources?, self.settings.timeline()?);
+        self.settings.warn_of_late_maps(timeline, report);
+
+        let inputs = Inputs {
+            map: &present.map,
+            evidence: &present.evidence,
+            timeline,
+            land_use: &land_use.layers,
+            settings: &self.settings.schedule,
+            centres: &centres,
+            seed: self.settings.seed,
+        };
+        let Schedule { periods, conflicts } =
+            schedule::schedule(inputs, &mut self.extensions, report).map_err(|error| error.in_file(&self.file))?;
+        let history = History { timeline, map: present.map, periods, conflicts, land_use: land_use.patches };
+        self.report_conflicts(&history, report)?;
+        let attribution = self.settings.attribution.iter().cloned().chain(present.attribution).collect();
+        Ok(Reconstruction { history, crs: present.crs, attribution, scans })
+    }
+
+    fn report_conflicts(&self, history: &History, report: &Report) -> Result<()> {
+        let conflicts = history.conflicts.iter().filter(|conflict| conflict.severity == Severity::Conflict);
+        for conflict in conflicts.clone() {
+            let object = &history.map[conflict.object];
+            report.warn(Error::new(&conflict.message).at(format_args!("conflict at {} {}", object.kind, object.id)));
+        }
+        match conflicts.count() {
+            count @ 1.. if self.is_strict => Err(Error::new(format!("the evidence has conflicts ({count})"))
+                .in_file(&self.file)
+                .remedy("Correct the sources, or build without --strict to see them on the map.")),
+            _ => Ok(()),
+        }
+    }
+
+    fn name(&self, output: &OutputFile) -> String {
+        let stem = || output.target().file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        self.settings.name.clone().unwrap_or_else(stem)
+    }
+}
+
+/// Draws a scan and keeps nothing, since damage shows only when the pixels are read.
+fn decode(scan: &WarpedScan, report: &Report) -> Result<()> {
+    const TILE: usize = 256;
+    let grid = scan.grid();
+    let stage = report.stage("Reading a scan", Some(grid.rows.div_ceil(TILE) as u64));
+    (0..grid.rows).step_by(TILE).try_for_each(|row| {
+        stage.advance(1);
+        let columns = (0..grid.columns).into_par_iter().step_by(TILE);
+        columns.try_for_each_init(|| vec![[0; 4]; TILE * TILE], |tile, column| scan.draw(column, row, TILE, tile))
+    })
+}

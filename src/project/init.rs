@@ -1,0 +1,96 @@
+//! A first project file, which builds as it is.
+
+use std::path::{Component, Path, PathBuf};
+
+use super::present::{suggested_timeline, this_year};
+use super::settings::FORMAT;
+use super::{FILE_NAME, TodaysMap};
+use crate::georef::{self, MapSettings};
+use crate::gis::{Crs, OutputFile, Overwrite};
+use crate::model::{Error, Report, Result, Timeline, Year};
+
+/// Writes a commented project for `town` and `scans` to the file or folder `output`, and returns the file.
+///
+/// A scan's year is taken from its name. A scan that cannot be used yet gets
+/// a warning, and is written as a comment that says what it lacks.
+pub fn init(
+    town: &TodaysMap,
+    scans: &[PathBuf],
+    output: &Path,
+    overwrite: Overwrite,
+    report: &Report,
+) -> Result<PathBuf> {
+    let is_folder = output.is_dir() || output.extension().is_none();
+    let target = if is_folder { output.join(FILE_NAME) } else { output.to_owned() };
+    let inputs = [&[town.file().to_owned()], scans].concat();
+    Error::all(inputs.iter().map(|input| input.metadata().map_err(|cause| Error::io(input, &cause))))?;
+    let file = OutputFile::create(&target, overwrite, &inputs)?;
+    let present = town.read(None, report)?;
+
+    let folder = file.draft().ancestors().nth(2).unwrap_or(Path::new("."));
+    let quoted_path = |path: &Path| quoted(&relative(path, folder).to_string_lossy());
+    let mut maps = String::new();
+    for scan in scans {
+        let (year, image) = (year_in_name(scan), quoted_path(scan));
+        maps += &match fault_of(scan, year, &present.crs, report) {
+            None => format!("[[map]]\nyear = {}\nimage = {image}\n\n", year.unwrap_or_default()),
+            Some(fault) => {
+                let reason = fault.to_string().replace(char::is_control, " ");
+                report.warn(Error::new(format!("{reason} Until then it is a comment in {}", target.display())));
+                let year = year.map_or("????".to_owned(), |year| year.to_string());
+                format!("# Not usable yet. {reason}\n# [[map]]\n# year = {year}\n# image = {image}\n\n")
+            }
+        };
+    }
+    let Timeline { first, last } = suggested_timeline(&present, scans.iter().filter_map(|scan| year_in_name(scan)));
+    let todays_map = match town {
+        TodaysMap::Osm(path) => format!("[present]\nosm = {}", quoted_path(path)),
+        TodaysMap::Layer(path, kind) => format!("[[present.layer]]\nkind = \"{kind}\"\nfile = {}", quoted_path(path)),
+    };
+    let text = format!(
+        include_str!("init.toml"),
+        format = FORMAT,
+        name = quoted(&town.name()),
+        first = first,
+        last = last,
+        crs = present.crs,
+        todays_map = todays_map,
+        maps = maps,
+    );
+    file.write(text.as_bytes())?;
+    Ok(target)
+}
+
+/// Why a `[[map]]` with only this scan and year would not build.
+fn fault_of(scan: &Path, year: Option<Year>, crs: &Crs, report: &Report) -> Option<Error> {
+    let placed = georef::place(&MapSettings::new(year.unwrap_or_default(), scan.to_owned()), crs, report);
+    let undated = || Error::new("its name holds no year").in_file(scan).remedy("Fill in the year that it shows.");
+    placed.err().or_else(|| year.is_none().then(undated))
+}
+
+/// The last number in a file's name that can be the year of a map.
+fn year_in_name(scan: &Path) -> Option<Year> {
+    let name = scan.file_stem()?.to_string_lossy();
+    let numbers = name.rsplit(|letter: char| !letter.is_ascii_digit()).filter(|digits| digits.len() == 4);
+    numbers.filter_map(|digits| digits.parse().ok()).find(|year| (1200..=this_year()).contains(year))
+}
+
+fn quoted(text: &str) -> String {
+    // JSON's escapes are all TOML's too, and never span lines.
+    serde_json::Value::from(text).to_string()
+}
+
+/// `path` as seen from `folder`, or in full if the two share only the root.
+fn relative(path: &Path, folder: &Path) -> PathBuf {
+    // The file itself may be a link, and its own name is the one to keep.
+    let parent = std::path::absolute(path).ok().and_then(|path| path.parent()?.canonicalize().ok());
+    let (Some(parent), Some(name), Ok(folder)) = (parent, path.file_name(), folder.canonicalize()) else {
+        return path.to_owned();
+    };
+    let shared = parent.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+    if !parent.components().take(shared).any(|part| matches!(part, Component::Normal(_))) {
+        return parent.join(name);
+    }
+    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    up.chain(parent.components().skip(shared)).collect::<PathBuf>().join(name)
+}

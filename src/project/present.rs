@@ -1,0 +1,107 @@
+//! Today's map alone, with no dates but its own.
+
+use std::path::{Path, PathBuf};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use super::{Summary, checksums};
+use crate::gis::{Crs, Overwrite, VectorLayer};
+use crate::import::{self, LayerSettings, Present, PresentSettings};
+use crate::model::{Basis, Claim, Dating, History, Kind, Period, Report, Result, Timeline, Value, Year};
+use crate::output::{self, Contents, Provenance};
+
+/// How many years a timeline spans when no date suggests a first year.
+const DEFAULT_SPAN: Year = 150;
+
+/// A file that holds today's map.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum TodaysMap {
+    /// OpenStreetMap data: PBF or XML, plain or packed with gzip or bzip2.
+    Osm(PathBuf),
+    /// A vector file that GDAL reads, whose features are all of one kind.
+    Layer(PathBuf, Kind),
+}
+
+impl TodaysMap {
+    pub(super) fn file(&self) -> &Path {
+        let (Self::Osm(file) | Self::Layer(file, _)) = self;
+        file
+    }
+
+    /// The file's name up to its first dot.
+    pub(super) fn name(&self) -> String {
+        self.file().file_prefix().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub(super) fn read(&self, crs: Option<&Crs>, report: &Report) -> Result<Present> {
+        let mut settings = PresentSettings::default();
+        match self {
+            Self::Osm(file) => settings.osm = Some(file.clone()),
+            Self::Layer(file, kind) => settings.layer.push(LayerSettings::new(*kind, file.clone())),
+        }
+        import::import(&settings, crs, report).map_err(|error| match self {
+            // GDAL reads OpenStreetMap too, always as five layers.
+            Self::Osm(file) if VectorLayer::names(file).is_ok_and(|layers| layers.len() == 1) => {
+                error.remedy("It is a vector layer: add --kind building, street or railway.")
+            }
+            _ => error,
+        })
+    }
+}
+
+/// Writes what stands today to the GeoPackage `output`, with a QGIS project beside it.
+///
+/// Nothing is interpolated: an object has a year only where the map gives exactly one.
+/// The output is in `crs`, or else in a CRS that is metric at the town.
+pub fn import(
+    town: &TodaysMap,
+    crs: Option<&Crs>,
+    output: &Path,
+    overwrite: Overwrite,
+    report: &Report,
+) -> Result<Summary> {
+    let inputs = checksums::parts(&[town.file().to_owned()]);
+    let file = output::reserve(output, overwrite, &inputs)?;
+    let present = town.read(crs, report)?;
+    let timeline = suggested_timeline(&present, []);
+    let Present { map, crs, evidence, attribution } = present;
+
+    let mut periods: Vec<_> = map.iter().map(|(id, object)| Period::undated(id, object)).collect();
+    for statement in &evidence.statements {
+        if let (Value::Exists(true), Claim::Began { window, .. }) = (&statement.value, statement.claim) {
+            let (period, year) = (&mut periods[statement.object.index()], window.only_year());
+            period.start = Dating { year, basis: year.map(|_| Basis::Known), window, estimate: None };
+            period.source = Some(evidence[statement.source].words.clone());
+        }
+    }
+    for gone in periods.extract_if(.., |period| !map[period.object].stands_today) {
+        report.skip(town.file(), "objects that no longer stand (`build` keeps them)", &map[gone.object].id);
+    }
+
+    let history = History { timeline, map, periods, conflicts: Vec::new(), land_use: Vec::new() };
+    let inputs = checksums::of(&inputs, town.file().parent().unwrap_or(Path::new("")))?;
+    let provenance = Provenance { name: town.name(), seed: 0, inputs, attribution };
+    output::write(&Contents { history: &history, crs: &crs, provenance: &provenance, scans: &[] }, &file, report)?;
+    file.commit()?;
+    Ok(Summary::new(&history, &crs, 0))
+}
+
+/// From the decade of the oldest map, or of all but the oldest hundredth of the dates, to this year.
+pub(super) fn suggested_timeline(present: &Present, maps: impl IntoIterator<Item = Year>) -> Timeline {
+    let last = this_year();
+    let year = |claim: Claim| match claim {
+        Claim::Held(year) => Some(year),
+        Claim::Began { window, .. } => window.earliest.or(window.latest),
+    };
+    let mut years: Vec<_> = present.evidence.statements.iter().filter_map(|statement| year(statement.claim)).collect();
+    years.sort_unstable();
+    // Registers put "unknown" in a distant year, which would make a timeline of empty centuries.
+    years.retain(|&year| year > last - 5 * DEFAULT_SPAN || present.evidence.statements.len() < 100);
+    let oldest = years.get(years.len() / 100).copied().into_iter().chain(maps).min().filter(|&year| year < last);
+    Timeline { first: oldest.unwrap_or(last - DEFAULT_SPAN).div_euclid(10) * 10, last }
+}
+
+pub(super) fn this_year() -> Year {
+    const SECONDS_A_YEAR: u64 = 31_556_952;
+    1970 + (SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs() / SECONDS_A_YEAR) as Year
+}

@@ -1,0 +1,119 @@
+//! What a project file holds.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::toml_file;
+use crate::evidence::{FactsSettings, PaintSettings, SurveySettings};
+use crate::georef::{self, MapSettings};
+use crate::gis::Crs;
+use crate::import::PresentSettings;
+use crate::landuse::LandUseSettings;
+use crate::model::{Error, Report, Result, Timeline, YEARS, Year};
+use crate::schedule::ScheduleSettings;
+
+/// Raised only when a file of this format would mean something else to an older program.
+pub const FORMAT: u32 = 1;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub format: Option<u32>,
+    pub name: Option<String>,
+    pub years: Option<Vec<Year>>,
+    pub crs: Option<Crs>,
+    pub attribution: Option<String>,
+    pub seed: u64,
+    pub present: PresentSettings,
+    pub map: Vec<MapSettings>,
+    pub survey: Vec<SurveySettings>,
+    pub paint: Vec<PaintSettings>,
+    pub facts: Vec<FactsSettings>,
+    pub landuse: Vec<LandUseSettings>,
+    pub schedule: ScheduleSettings,
+}
+
+impl Settings {
+    /// The settings with their paths resolved, and the faults of the file.
+    pub fn read(file: &Path) -> Result<(Self, Vec<Error>)> {
+        let (mut settings, mut faults) = toml_file::read::<Self>(file, FORMAT)?;
+        let folder = file.parent().unwrap_or(Path::new(""));
+        settings.paths_mut().into_iter().for_each(|path| *path = resolved(folder, path));
+        for map in settings.map.iter_mut().filter(|map| map.points.is_none()) {
+            map.points = georef::points_beside(&map.image);
+        }
+        // A faulty `years` has been taken out, and is not missing as well.
+        let timeline = settings.timeline().err().filter(|_| settings.years.is_some() || faults.is_empty());
+        faults.extend(timeline.into_iter().chain(settings.schedule.check().err()).map(|fault| fault.in_file(file)));
+        faults.extend(settings.impossible_years().map(|fault| fault.in_file(file)));
+        Ok((settings, faults))
+    }
+
+    pub fn timeline(&self) -> Result<Timeline> {
+        let cause = match self.years.as_deref() {
+            None => "the timeline is not given".to_owned(),
+            Some(&[first, last]) => match [first, last].into_iter().find(|year| !YEARS.contains(year)) {
+                Some(year) => format!("{year} is not a possible year"),
+                None if first > last => "the timeline ends before it starts".to_owned(),
+                None => return Ok(Timeline { first, last }),
+            },
+            Some(_) => "the timeline is not two years".to_owned(),
+        };
+        Err(Error::new(cause).at("years").remedy("Give the first year and the present, as in years = [1800, 2020]."))
+    }
+
+    /// Every file that the project names, each once.
+    pub fn files(&mut self) -> Vec<PathBuf> {
+        let mut files = Vec::new();
+        for path in self.paths_mut() {
+            if !files.contains(path) {
+                files.push(path.clone());
+            }
+        }
+        files
+    }
+
+    /// Warns of maps that the timeline never reaches.
+    pub fn warn_of_late_maps(&self, timeline: Timeline, report: &Report) {
+        for (year, file) in self.dated_maps().filter(|&(year, _)| year > timeline.last) {
+            report.warn(
+                Error::new(format!("its year, {year}, is after the present, {}", timeline.last))
+                    .in_file(file)
+                    .remedy("Correct the year, or raise the second of `years`."),
+            );
+        }
+    }
+
+    fn dated_maps(&self) -> impl Iterator<Item = (Year, &Path)> {
+        let scans = self.map.iter().map(|map| (map.year, map.image.as_path()));
+        scans.chain(self.survey.iter().map(|survey| (survey.year, survey.file.as_path())))
+    }
+
+    fn impossible_years(&self) -> impl Iterator<Item = Error> {
+        self.dated_maps().filter(|(year, _)| !YEARS.contains(year)).map(|(year, file)| {
+            Error::new(format!("{year} is not a possible year for {}", file.display())).remedy(format!(
+                "Give a year from {} to {}.",
+                YEARS.start(),
+                YEARS.end()
+            ))
+        })
+    }
+
+    fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
+        let mut paths = self.present.paths_mut();
+        paths.extend(self.map.iter_mut().flat_map(MapSettings::paths_mut));
+        paths.extend(self.survey.iter_mut().flat_map(|survey| [&mut survey.file].into_iter().chain(&mut survey.area)));
+        paths.extend(self.paint.iter_mut().map(|paint| &mut paint.file));
+        paths.extend(self.facts.iter_mut().map(|facts| &mut facts.file));
+        paths.extend(self.landuse.iter_mut().flat_map(LandUseSettings::paths_mut));
+        paths
+    }
+}
+
+/// `path` as seen from `folder`. A project that was written on Windows works elsewhere too.
+fn resolved(folder: &Path, path: &Path) -> PathBuf {
+    let as_typed = folder.join(path);
+    let forward = folder.join(path.to_string_lossy().replace('\\', "/"));
+    if !as_typed.exists() && forward.exists() { forward } else { as_typed }
+}

@@ -1,0 +1,83 @@
+//! Reading everything that a project names. One faulty file does not hide the faults of the next.
+
+use geo::{Coord, Intersects};
+
+use super::settings::Settings;
+use crate::evidence;
+use crate::georef::{self, MapSettings, WarpedScan};
+use crate::gis::{Crs, Projection};
+use crate::import::{self, Present};
+use crate::landuse::{self, LandUse};
+use crate::model::{CityMap, Error, Evidence, Picture, Report, Result};
+
+/// The inputs of a project, in one CRS.
+pub struct Sources {
+    /// With the lost objects and all the statements added.
+    pub present: Present,
+    /// One for each `[[map]]`.
+    pub scans: Vec<WarpedScan>,
+    pub land_use: LandUse,
+    pub centres: Vec<Coord>,
+}
+
+impl Sources {
+    pub fn read(settings: &Settings, report: &Report) -> Result<Self> {
+        match import::import(&settings.present, settings.crs.as_ref(), report) {
+            Ok(present) => Self::around(present, settings, report),
+            Err(fault) => {
+                // Without today's map the other files can still be read, but their warnings would mislead.
+                let (map, evidence) = (CityMap::default(), Evidence::default());
+                let nothing = Present { map, crs: Crs::parse("EPSG:3857")?, evidence, attribution: Vec::new() };
+                let others = Self::around(nothing, settings, &Report::default()).err();
+                Err(fault.and(others))
+            }
+        }
+    }
+
+    fn around(mut present: Present, settings: &Settings, report: &Report) -> Result<Self> {
+        let Present { map, crs, evidence, .. } = &mut present;
+        let scans = Error::all(settings.map.iter().map(|scan| place(scan, map, crs, report)));
+        let files = evidence::Sources { surveys: &settings.survey, paint: &settings.paint, facts: &settings.facts };
+        let gathered = evidence::gather(files, map, evidence, crs, report);
+        let land_use = landuse::interpolate(&settings.landuse, crs, report);
+        let centres = centres(settings, map, crs, report);
+        match (scans, gathered, land_use, centres) {
+            (Ok(scans), Ok(()), Ok(land_use), Ok(centres)) => Ok(Self { present, scans, land_use, centres }),
+            (scans, gathered, land_use, centres) => {
+                let mut faults = [scans.err(), gathered.err(), land_use.err(), centres.err()].into_iter().flatten();
+                Err(faults.next().expect("one of them failed").and(faults))
+            }
+        }
+    }
+}
+
+fn place(settings: &MapSettings, map: &CityMap, crs: &Crs, report: &Report) -> Result<WarpedScan> {
+    let scan = georef::place(settings, crs, report)?;
+    if map.bounds().is_some_and(|town| !town.intersects(&scan.grid().bounds())) {
+        report.warn(
+            Error::new("the scan does not overlap today's map")
+                .in_file(&settings.image)
+                .remedy("Check the CRS of its control points, and that east comes before north."),
+        );
+    }
+    Ok(scan)
+}
+
+fn centres(settings: &Settings, map: &CityMap, crs: &Crs, report: &Report) -> Result<Vec<Coord>> {
+    if settings.schedule.centres.is_empty() || settings.schedule.check().is_err() {
+        return Ok(Vec::new());
+    }
+    let (from_lon_lat, town) = (Projection::new(&Crs::lon_lat()?, crs)?, map.bounds());
+    let centre = |&[lon, lat]: &[f64; 2]| {
+        let centre = from_lon_lat.point((lon, lat).into()).map_err(|error| error.at("[schedule] centres"))?;
+        if town.is_some_and(|town| !town.intersects(&centre)) {
+            report.warn(
+                Error::new(format!("the centre [{lon}, {lat}] lies outside today's map"))
+                    .at("[schedule] centres")
+                    .remedy("Give the longitude first, then the latitude."),
+            );
+        }
+        Ok(centre)
+    };
+    settings.schedule.centres.iter().map(centre).collect()
+}

@@ -1,0 +1,104 @@
+//! What a run made, in numbers.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::gis::Crs;
+use crate::model::{Basis, History, Kind, Severity, Year};
+
+/// What a history holds. Its text form is the table that a run ends with.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The first year and the present.
+    pub years: [Year; 2],
+    /// The code or name of the CRS.
+    pub crs: String,
+    /// The buildings.
+    pub buildings: KindSummary,
+    /// The pieces of street.
+    pub streets: KindSummary,
+    /// The pieces of railway.
+    pub railways: KindSummary,
+    /// How many scans there are.
+    pub scans: usize,
+    /// How many dated polygons of land use there are.
+    pub land_use: usize,
+    /// How often the evidence contradicts itself.
+    pub conflicts: usize,
+    /// How often a rule of thumb gave way.
+    pub notes: usize,
+}
+
+/// The objects of one kind, by how their first year came about.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct KindSummary {
+    /// All of them.
+    pub objects: usize,
+    /// The evidence gives the year.
+    pub known: usize,
+    /// The year was chosen.
+    pub interpolated: usize,
+    /// The object is made up.
+    pub generated: usize,
+    /// It is older than the evidence, or nothing dates it.
+    pub undated: usize,
+    /// It no longer stands. These are also among the others.
+    pub lost: usize,
+}
+
+impl Summary {
+    pub(super) fn new(history: &History, crs: &Crs, scans: usize) -> Self {
+        let mut kinds = [KindSummary::default(); Kind::ALL.len()];
+        for periods in history.periods.chunk_by(|a, b| a.object == b.object) {
+            let counts = &mut kinds[history.map[periods[0].object].kind as usize];
+            counts.objects += 1;
+            counts.lost += usize::from(periods.iter().all(|period| period.end.year.is_some()));
+            *match periods[0].start.basis {
+                Some(Basis::Known) => &mut counts.known,
+                Some(Basis::Interpolated) => &mut counts.interpolated,
+                Some(Basis::Generated) => &mut counts.generated,
+                None => &mut counts.undated,
+            } += 1;
+        }
+        let [buildings, streets, railways] = kinds;
+        let conflicts = history.conflicts.iter().filter(|conflict| conflict.severity == Severity::Conflict).count();
+        Self {
+            years: [history.timeline.first, history.timeline.last],
+            crs: crs.to_string(),
+            buildings,
+            streets,
+            railways,
+            scans,
+            land_use: history.land_use.len(),
+            conflicts,
+            notes: history.conflicts.len() - conflicts,
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        type Column = (&'static str, fn(&KindSummary) -> usize);
+        let kinds = Kind::ALL.into_iter().zip([&self.buildings, &self.streets, &self.railways]);
+        let mut columns: Vec<Column> = vec![
+            ("objects", |kind| kind.objects),
+            ("year known", |kind| kind.known),
+            ("interpolated", |kind| kind.interpolated),
+            ("generated", |kind| kind.generated),
+            ("no year", |kind| kind.undated),
+            ("now gone", |kind| kind.lost),
+        ];
+        columns.retain(|&(title, count)| title != "generated" || kinds.clone().any(|(_, kind)| count(kind) > 0));
+        write!(f, "{:11}", "")?;
+        columns.iter().try_for_each(|(title, _)| write!(f, "{title:>14}"))?;
+        for (kind, counts) in kinds {
+            write!(f, "\n  {:9}", kind.layer())?;
+            columns.iter().try_for_each(|(_, count)| write!(f, "{:>14}", count(counts)))?;
+        }
+        let Self { scans, land_use, conflicts, notes, .. } = self;
+        write!(f, "\n  scans: {scans}, land-use polygons: {land_use}, conflicts: {conflicts}, notes: {notes}")
+    }
+}
