@@ -48,7 +48,7 @@ impl Reconciler<'_> {
             if attribute == Attribute::Exists {
                 outcome.conflicts.extend(self.unseen_rebuilding(&events));
             } else {
-                events.iter_mut().for_each(|change| move_into_absence(change, &outcome.events[first_event..]));
+                move_into_absences(&mut events, &outcome.events[first_event..]);
                 outcome.first_values.push(((object, attribute), first_value));
             }
             outcome.events.append(&mut events);
@@ -135,10 +135,15 @@ fn obstacle<'a>(followed: &[Numbered<'a>], refused: &'a Statement) -> &'a Statem
 }
 
 /// If the maps show an object gone between two heights, the height changed when it was rebuilt.
-fn move_into_absence(change: &mut Event, earlier_events: &[Event]) {
-    let between_maps = [change.after, change.by].iter().all(|cited| cited.is_some_and(|cited| cited.seen.is_some()));
-    let absences = earlier_events.iter().filter(|event| event.is_demolition()).filter_map(|event| event.by?.seen);
-    if let Some(year) = absences.into_iter().find(|&year| between_maps && change.window.contains(year)) {
-        change.window = Window::exactly(year);
+fn move_into_absences(changes: &mut [Event], earlier_events: &[Event]) {
+    let is_between_maps =
+        |change: &Event| [change.after, change.by].iter().all(|cited| cited.is_some_and(|cited| cited.seen.is_some()));
+    for year in earlier_events.iter().filter(|event| event.is_demolition()).filter_map(|event| event.by?.seen) {
+        let mut possible = changes.iter_mut().filter(|change| change.window.contains(year));
+        if let (Some(change), None) = (possible.next(), possible.next())
+            && is_between_maps(change)
+        {
+            change.window = Window::exactly(year);
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! A scratch folder in which to run the binary and the independent tools.
 
+pub mod town;
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 

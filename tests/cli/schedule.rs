@@ -1,0 +1,78 @@
+//! The rules of thumb, and how they give way to evidence.
+
+use serde_json::json;
+
+use crate::support::Folder;
+use crate::support::town::{house, line, rectangle};
+
+/// Streets that follow each other eastwards, 50 m each, called s0, s1 and so on.
+fn chain(town: &Folder, pieces: u32) {
+    let piece = |n: u32| {
+        let x = f64::from(n) * 50.0;
+        (line(&[(x, 0.0), (x + 50.0, 0.0)]), json!({"ref": format!("s{n}")}))
+    };
+    town.layer("streets.geojson", (0..pieces).map(piece));
+}
+
+#[test]
+fn a_chain_of_200_pieces_is_built_in_order_within_five_years() {
+    let town = Folder::new();
+    chain(&town, 201);
+    let rows: String = (1..=200).map(|n| format!("s{n},built,1951..1955\n")).collect();
+    town.project(&town.facts(&format!("id,event,when\ns0,built,1920\n{rows}"))).build().succeeds();
+    let years = town.rows("SELECT start_year FROM streets WHERE id != 's0' ORDER BY 0 + substr(id, 2)");
+    assert!(years.is_sorted(), "{years:?}");
+    assert_eq!((years[0].as_str(), years[199].as_str()), ("1951", "1955"));
+    assert_eq!(town.rows("SELECT count(*) FROM conflicts"), ["0"]);
+}
+
+#[test]
+fn a_lone_farm_is_built_anyway_with_a_note() {
+    let town = Folder::new();
+    chain(&town, 2);
+    town.houses(&[("farm", 0.0, 900.0)]);
+    town.project(&town.facts("id,event,when\nfarm,built,1931\n")).build().succeeds();
+    assert_eq!(town.rows("SELECT start_year FROM buildings"), ["1931"]);
+    assert_eq!(town.rows("SELECT id, severity FROM conflicts"), ["farm|note"]);
+}
+
+#[test]
+fn streets_come_shortly_before_their_houses() {
+    let town = Folder::new();
+    chain(&town, 3);
+    town.houses(&[("a", 20.0, 8.0), ("b", 70.0, 8.0), ("c", 120.0, 8.0)]);
+    town.project(&town.facts("id,event,when\na,built,1920\nb,built,1950\nc,built,1980\n")).build().succeeds();
+    let streets = town.rows("SELECT id, start_year, start_basis FROM streets ORDER BY id");
+    assert_eq!(streets, ["s0|1919|interpolated", "s1|1949|interpolated", "s2|1979|interpolated"]);
+}
+
+#[test]
+fn without_evidence_no_year_is_invented() {
+    let town = Folder::new();
+    chain(&town, 3);
+    let run = town.houses(&[("a", 20.0, 8.0)]).project("").build().succeeds();
+    assert!(run.stdout.contains("Nothing has a year yet"));
+    let dated = "SELECT count(start_year) FROM buildings UNION ALL SELECT count(start_year) FROM streets";
+    assert_eq!(town.rows(dated), ["0", "0"]);
+}
+
+#[test]
+fn a_duration_keeps_a_successor_waiting() {
+    let town = Folder::new();
+    town.houses(&[("today", 0.0, 0.0)]);
+    let survey = town.survey(1990, [rectangle(-8.0, 2.0, 26.0, 6.0)]);
+    town.project(&format!("{survey}[schedule.durations]\nbuilding = 8")).build().succeeds();
+    assert_eq!(town.rows("SELECT max(start_year) - max(end_year) >= 8 FROM buildings"), ["1"]);
+}
+
+#[test]
+fn growth_spreads_from_the_centre_at_an_even_pace() {
+    let town = Folder::new();
+    town.layer("houses.geojson", (0..41).map(|n| (house(f64::from(n) * 30.0, 0.0), json!({"ref": n}))));
+    town.project(&town.survey(1960, [house(0.0, 0.0)])).build().succeeds();
+    let halves = town.rows("SELECT avg(start_year) FROM buildings GROUP BY 0 + id > 20 ORDER BY 0 + id > 20");
+    let [near, far]: [f64; 2] = [0, 1].map(|half| halves[half].parse().unwrap());
+    assert!(near + 15.0 < far, "{halves:?}");
+    let by_decade = town.rows("SELECT count(*) FROM buildings WHERE id != '0' GROUP BY (start_year - 1) / 10");
+    assert_eq!(by_decade, ["10"; 4]);
+}
