@@ -34,8 +34,10 @@ impl NearCentre {
 fn oldest_core(plan: &Plan) -> Option<Coord> {
     let builds = || plan.ids().filter(|&event| plan[event].is_construction());
     let mut years: Vec<_> = builds().filter_map(|event| plan[event].window.latest).collect();
-    let twentieth = years.len().checked_sub(1)? / 20;
-    let old = Some(*years.select_nth_unstable(twentieth).1);
+    years.sort_unstable();
+    // The oldest twentieth, but never those that only today's map shows, if any is older.
+    let older = years.partition_point(|&year| year < plan.timeline.last);
+    let old = Some(*years.get((years.len() / 20).min(older.saturating_sub(1)))?);
     let oldest = || builds().filter(|&event| plan[event].window.latest <= old).map(|event| plan.centre(event));
     Some(Coord { x: median(oldest().map(|point| point.x))?, y: median(oldest().map(|point| point.y))? })
 }
