@@ -25,11 +25,32 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if zeros(0) * 4 > start.len() {
         UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok() {
+    } else if is_mostly_utf_8(bytes) {
         encoding_rs::UTF_8
     } else {
         let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
         detector.feed(bytes, true);
         detector.guess(None, chardetng::Utf8Detection::Deny)
+    }
+}
+
+/// One stray byte must not garble every other accent. Text in a code page hardly ever forms valid sequences.
+fn is_mostly_utf_8(bytes: &[u8]) -> bool {
+    let (mut accents, mut strays) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        accents += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
+        strays += chunk.invalid().len();
+    }
+    strays == 0 || accents > 2 * strays
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decode;
+
+    #[test]
+    fn a_stray_byte_spoils_only_itself() {
+        assert_eq!(decode(&["Köln Süd Straße".as_bytes(), b"\xff"].concat()), "Köln Süd Straße\u{fffd}");
+        assert_eq!(decode(b"K\xf6ln S\xfcd Stra\xdfe"), "Köln Süd Straße");
     }
 }

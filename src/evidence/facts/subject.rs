@@ -2,6 +2,7 @@
 
 use geo::{Coord, Distance, Euclidean, Point, Rect};
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::Fact;
 use crate::evidence::index::ObjectIndex;
@@ -114,7 +115,8 @@ impl<'a> Finder<'a> {
     }
 }
 
-/// A name without its letter case and doubled spaces. German capitals write ß as SS.
+/// A name without its letter case and doubled spaces, and with one spelling of each accent.
+/// German capitals write ß as SS.
 fn folded(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().replace('ß', "ss")
+    name.nfkc().collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().replace('ß', "ss")
 }
