@@ -17,5 +17,6 @@ mod schedule;
 pub use gis::{Crs, Overwrite};
 pub use landuse::{LandUseSummary, write_land_use};
 pub use model::{Error, Kind, Listener, Report, Result, Skipped, Window, Year};
+pub use output::export::{Export, ExportSummary};
 pub use project::{KindSummary, Project, ReportFile, Summary, TodaysMap, import, init};
 pub use schedule::{Moment, Needs, Plan, PlannedEvent, Rule, Score};

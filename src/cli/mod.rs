@@ -3,6 +3,7 @@
 mod build;
 mod check;
 mod console;
+mod export;
 mod import;
 mod init;
 mod landuse;
@@ -34,6 +35,7 @@ enum Command {
     Build(build::Arguments),
     Import(import::Arguments),
     Landuse(landuse::Arguments),
+    Export(export::Arguments),
     Completions(manual::Completions),
     /// Print the manual page, for `man -l -`
     Man,
@@ -51,6 +53,7 @@ pub fn run() -> ExitCode {
         Command::Build(arguments) => build::run(arguments, console),
         Command::Import(arguments) => import::run(arguments, console),
         Command::Landuse(arguments) => landuse::run(arguments, console),
+        Command::Export(arguments) => export::run(arguments, console),
         Command::Completions(arguments) => manual::completions(arguments, console),
         Command::Man => manual::page(console),
     })

@@ -2,7 +2,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use urbichron::{Kind, Project, TodaysMap};
+use urbichron::{Kind, Project, TodaysMap, Year};
 
 /// The options that every command takes.
 #[derive(Args)]
@@ -63,4 +63,11 @@ pub fn typed(path: &Path) -> String {
     let text = path.to_string_lossy();
     let is_plain = text.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
     if is_plain { text.into_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
+/// Reads `1950..1960`.
+pub fn year_span(argument: &str) -> Result<(Year, Year), &'static str> {
+    let years = argument.split_once("..").or_else(|| argument.rsplit_once('-'));
+    let span = years.and_then(|(from, to)| Some((from.trim().parse().ok()?, to.trim().parse().ok()?)));
+    span.ok_or("write two years, such as 1950..1960")
 }

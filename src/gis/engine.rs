@@ -41,6 +41,12 @@ pub(super) fn words(cause: &GdalError) -> String {
     }
 }
 
+/// A failure that GDAL raised while it wrote.
+pub(super) fn write_failure(words: &str) -> Error {
+    Error::new(format!("the file cannot be written ({})", words.trim().trim_end_matches('.')))
+        .remedy("Check the free space on the disk, or choose another format.")
+}
+
 /// Runs `work` and also returns the failure, if any, that GDAL raised during it.
 /// Drivers end an iteration early on a damaged file and say so only this way.
 #[expect(unsafe_code)]

@@ -8,7 +8,7 @@ use geo::{Coord, Geometry, GeometryCollection, LineString, MultiPolygon, Point, 
 
 use super::engine;
 
-/// Copies a geometry out of GDAL, flat and without curves. Anything with parts becomes a collection.
+/// Copies a geometry out of GDAL, flat and without curves.
 pub(super) fn from_gdal(geometry: &gdal::vector::Geometry) -> Option<Geometry> {
     // SAFETY: the handle lives as long as the borrow, and the straightened copy is ours to destroy.
     unsafe {
@@ -39,9 +39,18 @@ unsafe fn copy(handle: OGRGeometryH) -> Option<Geometry> {
                 let mut rings = parts().map(|ring| vertices(ring));
                 Polygon::new(rings.next()?, rings.collect()).into()
             }
+            Type::wkbMultiPoint => Geometry::MultiPoint(all_of::<Point, _>(parts().map(|part| copy(part)))),
+            Type::wkbMultiLineString => {
+                Geometry::MultiLineString(all_of::<LineString, _>(parts().map(|part| copy(part))))
+            }
+            Type::wkbMultiPolygon => Geometry::MultiPolygon(all_of::<Polygon, _>(parts().map(|part| copy(part)))),
             _ => Geometry::GeometryCollection(GeometryCollection(parts().filter_map(|part| copy(part)).collect())),
         })
     }
+}
+
+fn all_of<Part: TryFrom<Geometry>, Whole: FromIterator<Part>>(parts: impl Iterator<Item = Option<Geometry>>) -> Whole {
+    parts.filter_map(|part| part?.try_into().ok()).collect()
 }
 
 /// # Safety

@@ -101,10 +101,10 @@ impl OutputFile {
         }
         // The main file goes last: once it is there, so are its companions.
         moves.sort_by_key(|(draft, _)| *draft == self.draft);
-        moves.iter().try_for_each(|(draft, target)| {
-            remove_stale_companions(target);
-            fs::rename(draft, target).map_err(|cause| Error::io(target, &cause))
-        })
+        moves.iter().for_each(|(_, target)| remove_stale_companions(target));
+        moves
+            .iter()
+            .try_for_each(|(draft, target)| fs::rename(draft, target).map_err(|cause| Error::io(target, &cause)))
     }
 }
 
@@ -146,5 +146,10 @@ fn remove_stale_companions(target: &Path) {
     }
     for suffix in ["-wal", "-shm", "-journal", ".aux.xml", ".ovr"] {
         let _ = fs::remove_file(beside(suffix));
+    }
+    if target.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shp")) {
+        for spatial_index in ["qix", "sbn", "sbx"] {
+            let _ = fs::remove_file(target.with_extension(spatial_index));
+        }
     }
 }

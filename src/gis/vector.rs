@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use gdal::vector::LayerAccess;
+use gdal::vector::{LayerAccess, OGRFieldType};
 use gdal::{Dataset, GdalOpenFlags};
 use geo::{Coord, Geometry, MultiPolygon};
 use rayon::prelude::*;
 use smol_str::SmolStr;
 
-use super::{Crs, Projection, engine, geometry};
+use super::{Crs, Field, FieldType, Projection, Record, Records, engine, geometry};
 use crate::model::{Error, Result, closest_word};
 
 /// One layer of a vector file, opened for reading.
@@ -25,7 +25,7 @@ pub struct VectorLayer {
 pub struct Feature {
     /// The id that QGIS shows for it.
     pub number: u64,
-    /// Flat and without curves. A geometry with parts is a collection.
+    /// Flat and without curves.
     pub geometry: Option<Geometry>,
     /// As trimmed text; `None` where empty.
     pub values: Vec<Option<SmolStr>>,
@@ -131,7 +131,39 @@ impl VectorLayer {
                 values: fields.iter().map(text).collect(),
             }
         };
-        let (features, failure) = engine::watching(|| layer.features().enumerate().map(copy).collect());
+        self.whole(|| layer.features().enumerate().map(copy).collect())
+    }
+
+    /// Reads the features that meet an SQL `condition`, with all their fields, in the file's own coordinates.
+    pub fn records(&self, condition: Option<&str>) -> Result<Records> {
+        let mut layer = self.dataset.layer(self.index)?;
+        if let Some(condition) = condition {
+            layer.set_attribute_filter(condition).map_err(|cause| Error::from(cause).in_file(&self.path))?;
+        }
+        let types = layer.defn().fields().map(|field| match field.field_type() {
+            OGRFieldType::OFTInteger => FieldType::Integer,
+            OGRFieldType::OFTInteger64 => FieldType::Integer64,
+            OGRFieldType::OFTReal => FieldType::Real,
+            OGRFieldType::OFTDate => FieldType::Date,
+            _ => FieldType::Text,
+        });
+        let columns: Vec<_> = self.fields.iter().cloned().zip(types).collect();
+        let copy = |feature: gdal::vector::Feature| {
+            let fields = columns.iter().enumerate().map(|(column, (_, field_type))| match field_type {
+                FieldType::Integer | FieldType::Integer64 => {
+                    feature.field_as_integer64(column).ok().flatten().map_or(Field::Null, Field::Integer)
+                }
+                FieldType::Real => feature.field_as_double(column).ok().flatten().into(),
+                FieldType::Text | FieldType::Date => feature.field_as_string(column).ok().flatten().as_deref().into(),
+            });
+            Record { geometry: feature.geometry().and_then(geometry::from_gdal), fields: fields.collect() }
+        };
+        let rows = self.whole(|| layer.features().map(copy).collect())?;
+        Ok(Records { name: layer.name(), columns, rows })
+    }
+
+    fn whole<T>(&self, read: impl FnOnce() -> T) -> Result<T> {
+        let (features, failure) = engine::watching(read);
         match failure {
             None => Ok(features),
             Some(failure) => Err(Error::new(format!("the file is damaged or cut short ({failure})"))

@@ -23,6 +23,20 @@ impl Basis {
             Self::Generated => "generated",
         }
     }
+
+    pub fn from_word(word: &str) -> Option<Self> {
+        [Self::Known, Self::Interpolated, Self::Generated].into_iter().find(|basis| basis.word() == word)
+    }
+
+    /// The colour by which every output shows this basis, as the styles do. `None` is an undated object.
+    pub fn colour(basis: Option<Self>) -> [u8; 3] {
+        match basis {
+            Some(Self::Known) => [0xa5, 0x40, 0x2f],
+            Some(Self::Interpolated) => [0xe3, 0xb4, 0x6c],
+            Some(Self::Generated) => [0x98, 0x84, 0xc0],
+            None => [0xa1, 0x9f, 0x9b],
+        }
+    }
 }
 
 /// The best single guess of a year, and a range that holds the truth four times in five.

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use super::scans::StoredScan;
 use super::{Input, Provenance, geopackage, xml};
-use crate::model::{Error, Result, Timeline};
+use crate::model::{Error, Report, Result, Timeline, Year};
 
 /// Raised only when an older program would misread the file.
 const FORMAT: u32 = 1;
@@ -29,6 +29,18 @@ impl Metadata {
     pub(super) fn new(provenance: &Provenance, timeline: Timeline, scans: Vec<StoredScan>) -> Self {
         let Provenance { name, seed, inputs, attribution } = provenance.clone();
         Self { name, timeline, seed, inputs, attribution, version: env!("CARGO_PKG_VERSION").to_owned(), scans }
+    }
+
+    /// Warns if `file`, which has this metadata, is asked for years that it does not cover.
+    pub fn warn_outside_timeline(&self, years: [Year; 2], file: &Path, report: &Report) {
+        let Timeline { first, last } = self.timeline;
+        if let Some(year) = years.into_iter().find(|year| !(first..=last).contains(year)) {
+            report.warn(
+                Error::new(format!("{year} is outside its timeline, {first} to {last}"))
+                    .in_file(file)
+                    .remedy("Objects without a year are taken to stand then too."),
+            );
+        }
     }
 
     pub(super) fn to_xml(&self) -> String {

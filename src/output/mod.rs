@@ -1,6 +1,7 @@
 //! A history as files: the GeoPackage, and the QGIS project that plays it.
 
 mod dates;
+pub mod export;
 mod geopackage;
 mod layers;
 pub mod metadata;

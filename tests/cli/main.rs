@@ -4,9 +4,11 @@
 mod build;
 mod check;
 mod evidence;
+mod export;
 mod import;
 mod init;
 mod landuse;
 mod library;
+mod qgis;
 mod schedule;
 mod support;

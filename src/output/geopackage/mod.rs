@@ -115,6 +115,20 @@ pub fn read_metadata(path: &Path) -> Result<Vec<String>> {
     Ok(documents)
 }
 
+/// The table, name and QML of each style in an existing GeoPackage, defaults first.
+pub fn read_styles(path: &Path) -> Result<Vec<[String; 3]>> {
+    let database = open(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+    if !database.table_exists(None, "layer_styles")? {
+        return Ok(Vec::new());
+    }
+    let mut query = database.prepare(
+        "SELECT f_table_name, coalesce(styleName, ''), styleQML FROM layer_styles \
+         WHERE f_table_name NOTNULL AND styleQML NOTNULL ORDER BY useAsDefault DESC, rowid",
+    )?;
+    let styles = query.query_map([], |row| Ok([row.get(0)?, row.get(1)?, row.get(2)?]))?;
+    Ok(styles.collect::<rusqlite::Result<_>>()?)
+}
+
 fn open(path: &Path, flags: OpenFlags) -> Result<Connection> {
     // SQLite would take a relative path that begins with "file:" for an address.
     let path = std::path::absolute(path).map_err(Error::new)?;

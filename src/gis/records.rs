@@ -1,0 +1,133 @@
+//! A layer with all its fields, for carrying it from one file to another.
+
+use std::path::Path;
+
+use geo::Geometry;
+use rayon::prelude::*;
+use smol_str::SmolStr;
+
+use super::{Projection, VectorFormat};
+use crate::model::{Report, Result};
+
+/// The most bytes in a text field of a Shapefile.
+const SHAPEFILE_TEXT: usize = 254;
+
+/// A whole layer in memory.
+#[derive(Clone, Debug, Default)]
+pub struct Records {
+    pub name: String,
+    pub columns: Vec<(String, FieldType)>,
+    pub rows: Vec<Record>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub geometry: Option<Geometry>,
+    /// One for each column.
+    pub fields: Vec<Field>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FieldType {
+    Integer,
+    Integer64,
+    Real,
+    Text,
+    /// Held as text.
+    Date,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Field {
+    Null,
+    Integer(i64),
+    Real(f64),
+    Text(SmolStr),
+}
+
+impl Records {
+    pub fn new(name: &str, columns: &[(&str, FieldType)]) -> Self {
+        let columns = columns.iter().map(|&(name, field_type)| (name.to_owned(), field_type)).collect();
+        Self { name: name.to_owned(), columns, rows: Vec::new() }
+    }
+
+    pub fn column(&self, name: &str) -> Option<usize> {
+        self.columns.iter().position(|(other, _)| other == name)
+    }
+
+    pub fn remove_column(&mut self, name: &str) {
+        if let Some(column) = self.column(name) {
+            self.columns.remove(column);
+            self.rows.iter_mut().for_each(|row| drop(row.fields.remove(column)));
+        }
+    }
+
+    pub fn project(&mut self, projection: &Projection) -> Result<()> {
+        let geometries = self.rows.par_iter_mut().filter_map(|row| row.geometry.as_mut());
+        geometries.find_map_first(|geometry| projection.geometry(geometry).err()).map_or(Ok(()), Err)
+    }
+
+    /// Makes every text fit for `file`, and counts what is cut off.
+    pub fn fit_text_to(&mut self, format: VectorFormat, file: &Path, report: &Report) {
+        for (number, row) in (1..).zip(&mut self.rows) {
+            for (field, (column, _)) in row.fields.iter_mut().zip(&self.columns) {
+                match (field, format) {
+                    (Field::Text(text), VectorFormat::Shapefile) if text.len() > SHAPEFILE_TEXT => {
+                        let reason = format!("ends of texts in `{column}` beyond a Shapefile's {SHAPEFILE_TEXT} bytes");
+                        report.skip(file, &reason, format_args!("{} row {number}", self.name));
+                        *text = text[..text.floor_char_boundary(SHAPEFILE_TEXT)].into();
+                    }
+                    (Field::Text(text), VectorFormat::Csv) if is_formula(text) => *text = format!("'{text}").into(),
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+/// Whether a spreadsheet would run `text` rather than show it.
+fn is_formula(text: &str) -> bool {
+    (text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']))
+        && text.parse::<i64>().is_err()
+}
+
+impl Record {
+    /// The field in `column`, which is empty if the layer lacks that column.
+    pub fn get(&self, column: Option<usize>) -> &Field {
+        column.map_or(&Field::Null, |column| &self.fields[column])
+    }
+}
+
+impl Field {
+    pub fn integer(&self) -> Option<i32> {
+        if let Self::Integer(number) = self { i32::try_from(*number).ok() } else { None }
+    }
+
+    pub fn text(&self) -> Option<&SmolStr> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+}
+
+impl From<&str> for Field {
+    fn from(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<i32> for Field {
+    fn from(number: i32) -> Self {
+        Self::Integer(number.into())
+    }
+}
+
+impl From<f64> for Field {
+    fn from(number: f64) -> Self {
+        if number.is_finite() { Self::Real(number) } else { Self::Null }
+    }
+}
+
+impl<T: Into<Self>> From<Option<T>> for Field {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Null, Into::into)
+    }
+}

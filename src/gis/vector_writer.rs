@@ -1,0 +1,195 @@
+//! Writing layers in the formats that GDAL knows.
+
+use std::path::Path;
+
+use gdal::vector::{FieldDefn, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType as Type, ToGdal};
+use gdal::{Dataset, DriverManager, Metadata};
+use geo::Geometry;
+
+use super::{Crs, Field, FieldType, Records, engine};
+use crate::model::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VectorFormat {
+    GeoPackage,
+    GeoJson,
+    Shapefile,
+    FlatGeobuf,
+    Dxf,
+    Csv,
+}
+
+impl VectorFormat {
+    pub const EXTENSIONS: &str = ".gpkg, .geojson, .shp, .fgb, .dxf or .csv";
+
+    /// The format that a file name asks for.
+    pub fn of(path: &Path) -> Option<Self> {
+        Some(match path.extension()?.to_str()?.to_lowercase().as_str() {
+            "gpkg" => Self::GeoPackage,
+            "geojson" | "json" => Self::GeoJson,
+            "shp" => Self::Shapefile,
+            "fgb" => Self::FlatGeobuf,
+            "dxf" => Self::Dxf,
+            "csv" => Self::Csv,
+            _ => return None,
+        })
+    }
+
+    fn driver(self) -> &'static str {
+        match self {
+            Self::GeoPackage => "GPKG",
+            Self::GeoJson => "GeoJSON",
+            Self::Shapefile => "ESRI Shapefile",
+            Self::FlatGeobuf => "FlatGeobuf",
+            Self::Dxf => "DXF",
+            Self::Csv => "CSV",
+        }
+    }
+
+    fn layer_options(self, crs: Option<&Crs>) -> &'static [&'static str] {
+        match self {
+            Self::GeoJson if crs.and_then(Crs::code) == Some(("EPSG", 4326)) => &["RFC7946=YES"],
+            Self::Shapefile => &["ENCODING=UTF-8", "RESIZE=YES"],
+            // Without the mark, spreadsheets take the file for a Windows code page.
+            Self::Csv => &["GEOMETRY=AS_WKT", "WRITE_BOM=YES", "STRING_QUOTING=IF_NEEDED"],
+            _ => &[],
+        }
+    }
+}
+
+/// A new vector file. It is not whole until [`Self::finish`].
+pub struct VectorWriter {
+    dataset: Dataset,
+    format: VectorFormat,
+}
+
+impl VectorWriter {
+    /// In DXF, which has no other fields, these columns give an entity's layer and its colour as `#rrggbb`.
+    pub const DXF_COLUMNS: [(&str, FieldType); 2] = [("Layer", FieldType::Text), ("colour", FieldType::Text)];
+
+    pub fn create(path: &Path, format: VectorFormat) -> Result<Self> {
+        engine::start();
+        let path = std::path::absolute(path).map_err(Error::new)?;
+        let dataset = DriverManager::get_driver_by_name(format.driver())?.create_vector_only(path)?;
+        Ok(Self { dataset, format })
+    }
+
+    /// Stores an item of metadata, where the format has room for it.
+    pub fn describe(&mut self, key: &str, value: &str) -> Result<()> {
+        if self.format == VectorFormat::GeoPackage {
+            self.dataset.set_metadata_item(key, value, "")?;
+        }
+        Ok(())
+    }
+
+    /// Writes a layer, or a table without geometry if there is no `crs`. Only a GeoPackage holds more than one.
+    pub fn add(&mut self, records: &Records, crs: Option<&Crs>) -> Result<()> {
+        let format = self.format;
+        let (written, failure) = engine::watching(|| {
+            if format != VectorFormat::GeoPackage {
+                return write_layer(&mut self.dataset, format, records, crs);
+            }
+            let mut transaction = self.dataset.start_transaction()?;
+            write_layer(&mut transaction, format, records, crs)?;
+            Ok(transaction.commit()?)
+        });
+        failure.map_or(written, |failure| Err(engine::write_failure(&failure)))
+    }
+
+    /// Stores the styles that QGIS offers for the tables of a GeoPackage, as (table, name, QML).
+    /// The first of each table is its default.
+    pub fn add_styles(&mut self, styles: &[(&str, &str, &str)]) -> Result<()> {
+        let text = ["f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column", "styleName", "styleQML"];
+        let mut columns = text.map(|name| (name, FieldType::Text)).to_vec();
+        columns.extend([("useAsDefault", FieldType::Integer), ("description", FieldType::Text)]);
+        columns.push(("update_time", FieldType::Text));
+        let mut table = Records::new("layer_styles", &columns);
+        for (index, &(layer, name, qml)) in styles.iter().enumerate() {
+            let is_default = styles[..index].iter().all(|(other, ..)| *other != layer);
+            let mut fields = ["", "", layer, "geom", name, qml].map(Field::from).to_vec();
+            fields.extend([i32::from(is_default).into(), name.into(), Field::Null]);
+            table.rows.push(super::Record { geometry: None, fields });
+        }
+        self.add(&table, None)
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let (closed, failure) = engine::watching(|| self.dataset.close());
+        failure.map_or(closed.map_err(Error::from), |failure| Err(engine::write_failure(&failure)))
+    }
+}
+
+fn write_layer(dataset: &mut Dataset, format: VectorFormat, records: &Records, crs: Option<&Crs>) -> Result<()> {
+    let reference = crs.map(Crs::spatial_ref).transpose()?;
+    let layer = dataset.create_layer(LayerOptions {
+        name: &records.name,
+        srs: reference.as_ref(),
+        ty: if crs.is_some() { common_type(records) } else { Type::wkbNone },
+        options: Some(format.layer_options(crs)),
+    })?;
+    if format == VectorFormat::Dxf {
+        return write_drawing(&layer, records);
+    }
+    for (name, field_type) in &records.columns {
+        let field = FieldDefn::new(name, gdal_type(*field_type))?;
+        field.add_to_layer(&layer)?;
+    }
+    for row in &records.rows {
+        let mut feature = gdal::vector::Feature::new(layer.defn())?;
+        if let Some(geometry) = &row.geometry {
+            feature.set_geometry(geometry.to_gdal()?)?;
+        }
+        for (column, field) in row.fields.iter().enumerate() {
+            match field {
+                Field::Null => feature.set_field_null(column),
+                Field::Integer(number) => feature.set_field_integer64(column, *number),
+                Field::Real(number) => feature.set_field_double(column, *number),
+                Field::Text(text) => feature.set_field_string(column, &text.replace('\0', "")),
+            }?;
+        }
+        feature.create(&layer)?;
+    }
+    Ok(())
+}
+
+#[expect(unsafe_code)]
+fn write_drawing(layer: &gdal::vector::Layer, records: &Records) -> Result<()> {
+    // Outlines can be edited and snapped to in CAD; GDAL's default is hatches.
+    gdal::config::set_thread_local_config_option("DXF_WRITE_HATCH", "NO")?;
+    let [name, colour] = VectorWriter::DXF_COLUMNS.map(|(column, _)| records.column(column));
+    let name_field = layer.defn().field_index("Layer")?;
+    for (row, geometry) in records.rows.iter().filter_map(|row| Some((row, row.geometry.as_ref()?))) {
+        let mut feature = gdal::vector::Feature::new(layer.defn())?;
+        feature.set_geometry(geometry.to_gdal()?)?;
+        feature.set_field_string(name_field, row.get(name).text().map_or(&records.name, |name| name))?;
+        if let Some(pen) = row.get(colour).text().and_then(|rgb| std::ffi::CString::new(format!("PEN(c:{rgb})")).ok()) {
+            // SAFETY: the feature is alive, and GDAL copies the text.
+            unsafe { gdal_sys::OGR_F_SetStyleString(feature.c_feature(), pen.as_ptr()) };
+        }
+        feature.create(layer)?;
+    }
+    Ok(())
+}
+
+fn common_type(records: &Records) -> Type::Type {
+    let mut types = records.rows.iter().filter_map(|row| row.geometry.as_ref()).map(|geometry| match geometry {
+        Geometry::Point(_) => Type::wkbPoint,
+        Geometry::LineString(_) => Type::wkbLineString,
+        Geometry::Polygon(_) => Type::wkbPolygon,
+        Geometry::MultiPoint(_) => Type::wkbMultiPoint,
+        Geometry::MultiLineString(_) => Type::wkbMultiLineString,
+        Geometry::MultiPolygon(_) => Type::wkbMultiPolygon,
+        _ => Type::wkbUnknown,
+    });
+    types.next().filter(|&first| types.all(|other| other == first)).unwrap_or(Type::wkbUnknown)
+}
+
+fn gdal_type(field_type: FieldType) -> OGRFieldType::Type {
+    match field_type {
+        FieldType::Integer => OGRFieldType::OFTInteger,
+        FieldType::Integer64 => OGRFieldType::OFTInteger64,
+        FieldType::Real => OGRFieldType::OFTReal,
+        FieldType::Text => OGRFieldType::OFTString,
+        FieldType::Date => OGRFieldType::OFTDate,
+    }
+}

@@ -1,0 +1,54 @@
+//! The output in real QGIS, offscreen.
+
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use crate::support::town::house;
+use crate::support::{Folder, PYTHON, repository};
+
+/// For each year, the layers that are on and the colour that QGIS draws at each building's centre.
+fn frames(town: &Folder, years: &[i32]) -> Value {
+    let script = repository().join("tests/qgis/frames.py");
+    let years: Vec<_> = years.iter().map(i32::to_string).collect();
+    let arguments = [script.to_str().unwrap(), "out.qgz"].into_iter().chain(years.iter().map(String::as_str));
+    serde_json::from_str(&town.run(PYTHON, &arguments.collect::<Vec<_>>()).succeeds().stdout).unwrap()
+}
+
+#[test]
+fn each_frame_draws_exactly_what_stands_in_the_colour_of_its_basis() {
+    let town = Folder::new();
+    town.houses(&[("old", 0.0, 0.0), ("dated", 30.0, 0.0), ("guessed", 60.0, 0.0)]);
+    let survey = town.survey(1920, [house(0.0, 0.0), house(90.0, 0.0)]);
+    let facts = town.facts("id,event,when\ndated,built,1950\nguessed,built,1960..1961\n");
+    town.project(&(survey + &facts)).build().succeeds();
+
+    let changes =
+        town.rows("SELECT coalesce(start_year, end_year) FROM buildings WHERE coalesce(start_year, end_year)");
+    let changes = changes.iter().map(|year| year.parse::<i32>().unwrap());
+    let years: Vec<_> = changes.flat_map(|year| [year - 1, year]).chain([1900, 2000]).collect();
+    let frames = frames(&town, &years);
+    assert_eq!(frames["timeline"], serde_json::json!([1900, 2000, "1 years"]));
+    let mut seen = BTreeSet::new();
+    for year in years {
+        let stands = format!("coalesce(start_year <= {year}, 1) AND coalesce(end_year > {year}, 1)");
+        let colour =
+            "CASE start_basis WHEN 'known' THEN '#a5402f' WHEN 'interpolated' THEN '#e3b46c' ELSE '#a19f9b' END";
+        for row in town.rows(&format!("SELECT id, iif({stands}, {colour}, '#ffffff') FROM buildings")) {
+            let (id, expected) = row.split_once('|').unwrap();
+            assert_eq!(frames["years"][year.to_string()]["colours"][id], expected, "{id} in {year}");
+            seen.insert(expected.to_owned());
+        }
+    }
+    assert_eq!(seen.len(), 4);
+}
+
+#[test]
+fn the_sample_shows_each_scan_from_its_year_until_the_next() {
+    let (folder, sample) = (Folder::new(), repository().join("sample-data"));
+    folder.run(env!("CARGO_BIN_EXE_urbichron"), &["build", sample.to_str().unwrap(), "-o", "out.gpkg"]).succeeds();
+    let frames = frames(&folder, &[1849, 1850, 1904, 1905, 2020]);
+    for (year, scans) in [(1849, ""), (1850, "1850.jpg"), (1904, "1850.jpg"), (1905, "1905.jpg"), (2020, "1955.jpg")] {
+        assert_eq!(frames["years"][year.to_string()]["scans"], scans, "{year}");
+    }
+}
