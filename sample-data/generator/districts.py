@@ -26,9 +26,7 @@ def old_town(rng: random.Random) -> list[Row]:
     rows = [Row("Markt", BURGHER, (1560, 1690), RIGHT)]
     for name, category, _, _ in OLD_TOWN:
         house = BURGHER if category == "pedestrian" else ARTISAN
-        rows.append(
-            Row(name, house, (rng.randint(1560, 1680), rng.randint(1690, 1785)))
-        )
+        rows.append(Row(name, house, (rng.randint(1560, 1680), rng.randint(1690, 1785))))
     return rows
 
 
@@ -96,9 +94,7 @@ OUTSIDE = [
 
 def cul_de_sacs(network: Network) -> list[Row]:
     return [
-        Row(
-            way.name, SEMI if way.start < 1945 else DETACHED, (way.start, way.start + 5)
-        )
+        Row(way.name, SEMI if way.start < 1945 else DETACHED, (way.start, way.start + 5))
         for way in network.ways
         if way.name.removesuffix("weg") in BIRDS
     ]

@@ -41,10 +41,7 @@ def by_name(town: Town) -> list[Fact]:
             CHRONICLE,
             name="Stadtmauer",
         ),
-        *(
-            fact("demolished", end, CHRONICLE, name=name)
-            for name, (_, end) in GATES.items()
-        ),
+        *(fact("demolished", end, CHRONICLE, name=name) for name, (_, end) in GATES.items()),
         built("Marletalbahn", GAZETTE, "1.6.{}"),
         built("Bahnhof Marlenfurt", GAZETTE, "{}-05-15"),
         built("Ringstraße", CHRONICLE),

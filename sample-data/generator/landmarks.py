@@ -50,9 +50,7 @@ def landmarks() -> Iterator[Building]:
         ("Kornspeicher", "warehouse", 1892, 6, 26, rectangle(44, 16), (-55, 482), 0.03),
         ("Schulzentrum", "school", 1974, 2, 9, school, (-660, 178), -0.1),
     ):
-        yield Building(
-            put(plan, at, angle), category, start, levels, name, None, height
-        )
+        yield Building(put(plan, at, angle), category, start, levels, name, None, height)
 
 
 def farms() -> Iterator[Building]:
@@ -68,13 +66,9 @@ def wall(network: Network) -> Iterator[Building]:
     openings = []
     for name, (street, end) in GATES.items():
         way = network[street]
-        block = put(
-            rectangle(12, 26), way.points[-1], heading(way.shape, way.shape.length)
-        )
+        block = put(rectangle(12, 26), way.points[-1], heading(way.shape, way.shape.length))
         openings.append(block)
-        passage = put(
-            rectangle(14, 12), way.points[-1], heading(way.shape, way.shape.length)
-        )
+        passage = put(rectangle(14, 12), way.points[-1], heading(way.shape, way.shape.length))
         for tower in parts(block.difference(passage)):
             yield Building(tower, "wall", 1380, 4, name, end, 18)
     count = math.ceil(line.length / 75)
@@ -86,6 +80,4 @@ def wall(network: Network) -> Iterator[Building]:
             yield Building(tower, "wall", 1360, 3, "Stadtmauer", WALL_END, 14)
     band = substring(line, 1, line.length - 1).buffer(1.6, cap_style=2, join_style=2)
     for curtain in parts(band.difference(unary_union(openings))):
-        yield Building(
-            curtain.simplify(0.02), "wall", 1360, 2, "Stadtmauer", WALL_END, 8
-        )
+        yield Building(curtain.simplify(0.02), "wall", 1360, 2, "Stadtmauer", WALL_END, 8)

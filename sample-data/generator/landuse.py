@@ -26,10 +26,7 @@ REACH = {
 
 def built_up(shapes: list[Shape]) -> Shape:
     area = merge(shapes, 34, 15)
-    filled = [
-        Polygon(p.exterior, [h for h in p.interiors if Polygon(h).area > 12000])
-        for p in parts(area)
-    ]
+    filled = [Polygon(p.exterior, [h for h in p.interiors if Polygon(h).area > 12000]) for p in parts(area)]
     return unary_union(filled)
 
 
@@ -40,9 +37,7 @@ def land(town: Town, year: int) -> list[tuple[str, Shape]]:
     buildings = town.standing(year)
     works = [b.shape for b in buildings if b.category in ("industrial", "warehouse")]
     works += [way.shape for way in town.open_ways(year, "railway") if way.siding]
-    homes = [
-        b.shape for b in buildings if b.category not in ("industrial", "warehouse")
-    ]
+    homes = [b.shape for b in buildings if b.category not in ("industrial", "warehouse")]
     parks = unary_union([park for start, park in PARKS if start <= year])
     return [
         ("farmland", EXTENT),
@@ -62,9 +57,7 @@ def write_landuse(town: Town, folder: Path) -> None:
         rasterize(land(town, year), folder / f"land-{year}.tif", epsg, pixel)
 
 
-def rasterize(
-    areas: list[tuple[str, Shape]], path: Path, epsg: int, pixel: int
-) -> None:
+def rasterize(areas: list[tuple[str, Shape]], path: Path, epsg: int, pixel: int) -> None:
     target = crs(epsg)
     source = ogr.GetDriverByName("Memory").CreateDataSource("")
     layer = source.CreateLayer("land", target)

@@ -36,9 +36,7 @@ def draw_names(sheet: Sheet, edition: Edition, town: Town) -> None:
             sheet.text(name, (x + 5, y + 46), italic, 19, ink)
     for along in (850, 2350):
         slope = math.degrees(heading(RIVER_LINE, along))
-        sheet.text(
-            "M a r l e", beside(RIVER_LINE, along, 0), italic, 24, "#1f4468", slope
-        )
+        sheet.text("M a r l e", beside(RIVER_LINE, along, 0), italic, 24, "#1f4468", slope)
     if town.open_ways(edition.year, "railway"):
         sheet.text("Bahnhof", (20, 556), edition.roman, 17, ink, 3)
         sheet.text("Marletalbahn", (-850, 452), italic, 19, ink, 8)

@@ -39,9 +39,7 @@ class Network:
                 vertex = self._attach(other, crossing)
                 if vertex not in way.points:
                     way.points = [
-                        point
-                        for point in way.points
-                        if point in self.junctions or math.dist(point, vertex) > 6
+                        point for point in way.points if point in self.junctions or math.dist(point, vertex) > 6
                     ]
                     insert(way.points, vertex)
         self.ways.append(way)
@@ -57,9 +55,7 @@ class Network:
     def _attach(self, host: Way, point: Shape) -> XY:
         line = host.shape
         foot: XY = line.interpolate(line.project(point)).coords[0]
-        for vertex in sorted(
-            host.points, key=lambda v: (v not in self.junctions, math.dist(v, foot))
-        ):
+        for vertex in sorted(host.points, key=lambda v: (v not in self.junctions, math.dist(v, foot))):
             # Near misses become crossroads instead of very short pieces.
             if math.dist(vertex, foot) < (9 if vertex in self.junctions else 1.5):
                 foot = vertex
@@ -88,8 +84,7 @@ def with_bridges(way: Way, below: Shape) -> list[Way]:
         return [way]
     marks = [0, *sorted(points.index(cut) for cut in cuts), len(points) - 1]
     return [
-        replace(way, points=points[a : b + 1], bridge=index % 2 == 1)
-        for index, (a, b) in enumerate(pairwise(marks))
+        replace(way, points=points[a : b + 1], bridge=index % 2 == 1) for index, (a, b) in enumerate(pairwise(marks))
     ]
 
 

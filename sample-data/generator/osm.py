@@ -58,9 +58,7 @@ def write_osm(town: Town, path: Path, rng: random.Random) -> None:
     for way in town.ways:
         add(way.points, way_tags(way), way.id)
     # Courtyard rings take the ids that are left once the numbered ways are in.
-    for building in sorted(
-        town.standing(PRESENT), key=lambda b: bool(b.shape.interiors)
-    ):
+    for building in sorted(town.standing(PRESENT), key=lambda b: bool(b.shape.interiors)):
         shape, tags = building.shape, building_tags(building, rng)
         if not shape.interiors:
             add(shape.exterior.coords, tags, building.id)

@@ -39,9 +39,7 @@ SEMI = HouseType("semidetached_house", (2, 2), (17, 17), (10, 10), (5, 5), (9, 1
 TERRACE = HouseType("terrace", (2, 2), (36, 36), (10, 10), (5, 5), (9, 10), 4, batch=2)
 DETACHED = HouseType("detached", (1, 2), (11, 16), (9, 12), (5, 8), (7, 11), wings=0.4)
 SLAB = HouseType("apartments", (4, 8), (12, 12), (52, 56), (8, 8), (25, 28), batch=2)
-FACTORY = HouseType(
-    "industrial", (1, 3), (28, 70), (20, 38), (6, 12), (9, 20), wings=0.6, batch=1
-)
+FACTORY = HouseType("industrial", (1, 3), (28, 70), (20, 38), (6, 12), (9, 20), wings=0.6, batch=1)
 
 
 @dataclass(frozen=True)
@@ -53,9 +51,7 @@ class Row:
     span: Range = (0, math.inf)  # Metres along the street.
 
 
-def build_row(
-    row: Row, way: Way, ground: Ground, rng: random.Random, zone: Shape | None = None
-) -> Iterator[Building]:
+def build_row(row: Row, way: Way, ground: Ground, rng: random.Random, zone: Shape | None = None) -> Iterator[Building]:
     line, house = way.shape, row.house
     first, last = row.span[0], min(row.span[1], line.length)
     for side in row.sides:

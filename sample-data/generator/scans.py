@@ -59,9 +59,7 @@ def draw_railways(sheet: Sheet, edition: Edition, town: Town) -> None:
 
 def draw_buildings(sheet: Sheet, edition: Edition, town: Town) -> None:
     for building in town.standing(edition.year):
-        sheet.fill(
-            building.shape, edition.landmarks if building.name else edition.houses
-        )
+        sheet.fill(building.shape, edition.landmarks if building.name else edition.houses)
         sheet.outline(building.shape, edition.ink, 0.6)
 
 

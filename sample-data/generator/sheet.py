@@ -26,12 +26,8 @@ class Sheet:
         """Column and row in the finished scan."""
         if self.distorted:
             phase = self.year
-            dx = math.sin(y / 430 + phase) + 0.6 * math.sin(
-                x / 520 + y / 700 + 2 * phase
-            )
-            dy = math.cos(x / 480 + phase) + 0.6 * math.sin(
-                y / 450 - x / 800 + 3 * phase
-            )
+            dx = math.sin(y / 430 + phase) + 0.6 * math.sin(x / 520 + y / 700 + 2 * phase)
+            dy = math.cos(x / 480 + phase) + 0.6 * math.sin(y / 450 - x / 800 + 3 * phase)
             x, y = x + self.error * dx, y + self.error * dy
         y -= (BOUNDS[1] + BOUNDS[3]) / 2
         cos, sin = SCALE * math.cos(self.tilt), SCALE * math.sin(self.tilt)
@@ -61,9 +57,7 @@ class Sheet:
             for ring in (part.exterior, *part.interiors):
                 self.line(ring.coords, colour, metres)
 
-    def text(
-        self, words: str, at: XY, font: str, size: int, colour: str, angle: float = 0
-    ) -> None:
+    def text(self, words: str, at: XY, font: str, size: int, colour: str, angle: float = 0) -> None:
         face = ImageFont.truetype(f"{font}.otf", size * FINE)
         side = int(face.getlength(words)) + 2 * size * FINE
         mask = Image.new("L", (side, side))

@@ -30,14 +30,10 @@ class Canvas:
     def __init__(self, town: Town, year: int) -> None:
         self.year = year
         self.strokes: list[Feature] = []
-        self.targets = [
-            Target("building", b.shape, b.start) for b in town.standing(PRESENT)
-        ]
+        self.targets = [Target("building", b.shape, b.start) for b in town.standing(PRESENT)]
         self.targets += [Target(w.kind, w.shape, w.start) for w in pieces(town.ways)]
 
-    def paint(
-        self, shape: Shape, stood: bool, kind: str | None = None, radius: float = 0
-    ) -> None:
+    def paint(self, shape: Shape, stood: bool, kind: str | None = None, radius: float = 0) -> None:
         value = "yes" if stood else "no"
         fields = {
             "year": self.year,
@@ -100,14 +96,10 @@ def repair_buildings(canvas: Canvas, stood: bool) -> None:
     wrong = [
         target.shape
         for target in canvas.targets
-        if target.kind == "building"
-        and canvas.is_wrong(target)
-        and (target.start <= canvas.year) == stood
+        if target.kind == "building" and canvas.is_wrong(target) and (target.start <= canvas.year) == stood
     ]
     if len(wrong) > 2:
-        others = unary_union(
-            [shape.buffer(2.5, 1) for shape in canvas.buildings(not stood)]
-        )
+        others = unary_union([shape.buffer(2.5, 1) for shape in canvas.buildings(not stood)])
         for lasso in lassos(merge(wrong, 30, 8).difference(others), 1200, 1.8):
             canvas.paint(lasso, stood, "building")
 

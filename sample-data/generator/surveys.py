@@ -35,9 +35,7 @@ def write_surveys(town: Town, folder: Path) -> None:
                     "name": building.name or None,
                     "class": building.category,
                     # Today's buildings have their height from OSM.
-                    "height": (building.height or building.levels * 3 + 2)
-                    if building.end
-                    else None,
+                    "height": (building.height or building.levels * 3 + 2) if building.end else None,
                 }
                 # Lost houses are traced alike each time, as if copied from sheet to sheet.
                 shape = traced(building.shape, 1800 if building.end else year)

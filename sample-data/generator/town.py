@@ -75,9 +75,7 @@ def rebuild(
     """Destroy the quarter, but for its edge by the market, and build it anew."""
     spared = Point(-20, -25).buffer(52)
     lost = [
-        building
-        for building in buildings
-        if quarter.contains(building.shape) and not spared.intersects(building.shape)
+        building for building in buildings if quarter.contains(building.shape) and not spared.intersects(building.shape)
     ]
     for building in lost:
         building.end = AIR_RAID
