@@ -19,4 +19,4 @@ test:
 # Redraws the pictures of the manual.
 pictures: demo
 	@$(INSTALL) $(TEST_PACKAGES)
-	/usr/bin/python3 tests/qgis/picture.py demo/marlenfurt.qgz docs/images/marlenfurt.png 1830 1910 2020
+	/usr/bin/python3 tests/qgis/picture.py demo/marlenfurt.qgz docs/images/marlenfurt.jpg 1830 1910 2020

@@ -1,6 +1,6 @@
 """Draws frames of a project side by side, for the README.
 
-Usage: picture.py PROJECT.qgz OUT.png YEAR...
+Usage: picture.py PROJECT.qgz OUT.jpg YEAR...
 """
 
 import sys
@@ -26,7 +26,7 @@ def main():
         painter.fillRect(left, 0, 104, 42, QColor("white"))
         painter.drawText(left + 12, 31, year)
     painter.end()
-    sheet.save(output, quality=0)
+    sheet.save(output, quality=90)
     player.leave()
 
 
