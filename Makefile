@@ -1,7 +1,8 @@
 # Each target installs the Debian or Ubuntu packages that it lacks.
 
 BUILD_PACKAGES = build-essential pkg-config libgdal-dev
-TEST_PACKAGES = $(BUILD_PACKAGES) gdal-bin osmium-tool python3-gdal python3-qgis qgis-providers fonts-dejavu-core
+TEST_PACKAGES = $(BUILD_PACKAGES) gdal-bin osmium-tool python3-gdal python3-qgis qgis-providers fonts-dejavu-core \
+	imagemagick python3-pil
 INSTALL = sh .ci/install-packages
 URBICHRON = cargo run --release --locked --quiet --
 

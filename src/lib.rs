@@ -13,10 +13,13 @@ mod model;
 mod output;
 mod project;
 mod schedule;
+mod show;
 
-pub use gis::{Crs, Overwrite};
+pub use georef::{Accuracy, Alignment, Georeference, Method, Orientation, Sheet};
+pub use gis::{Compression, Crs, Overwrite, RasterFormat};
 pub use landuse::{LandUseSummary, write_land_use};
-pub use model::{Error, Kind, Listener, Report, Result, Skipped, Window, Year};
+pub use model::{Error, Kind, Listener, MethodError, PointError, Report, Result, Skipped, Window, Year};
 pub use output::export::{Export, ExportSummary};
+pub use project::georef::{Georef, GeorefSummary, Resampling, SheetOutcome, SheetResult};
 pub use project::{KindSummary, Project, ReportFile, Summary, TodaysMap, import, init};
 pub use schedule::{Moment, Needs, Plan, PlannedEvent, Rule, Score};

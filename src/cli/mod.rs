@@ -1,14 +1,17 @@
 //! One file a command: parse, call the library, report.
 
+mod alignment;
 mod build;
 mod check;
 mod console;
 mod export;
+mod georef;
 mod import;
 mod init;
 mod landuse;
 mod manual;
 mod options;
+mod transform;
 
 use std::process::ExitCode;
 
@@ -34,6 +37,8 @@ enum Command {
     Check(check::Arguments),
     Build(build::Arguments),
     Import(import::Arguments),
+    Georef(Box<georef::Arguments>),
+    Transform(transform::Arguments),
     Landuse(landuse::Arguments),
     Export(export::Arguments),
     Completions(manual::Completions),
@@ -52,6 +57,8 @@ pub fn run() -> ExitCode {
         Command::Check(arguments) => check::run(arguments, console),
         Command::Build(arguments) => build::run(arguments, console),
         Command::Import(arguments) => import::run(arguments, console),
+        Command::Georef(arguments) => georef::run(*arguments, console),
+        Command::Transform(arguments) => transform::run(arguments, console),
         Command::Landuse(arguments) => landuse::run(arguments, console),
         Command::Export(arguments) => export::run(arguments, console),
         Command::Completions(arguments) => manual::completions(arguments, console),

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
-use geo::{Coord, Distance, Geodesic, MapCoords};
+use geo::{Coord, MapCoords};
 use proj::Proj;
 
 use super::engine;
@@ -99,23 +99,6 @@ impl Crs {
     pub(crate) fn is_geographic(&self) -> bool {
         self.0.metres_per_unit.is_none()
     }
-
-    /// The metres on the ground that one unit east and one unit north span at `point`.
-    pub(crate) fn ground_scale_at(&self, point: Coord) -> Result<(f64, f64)> {
-        let step = if self.is_geographic() { 1e-4 } else { 10.0 };
-        let to_lon_lat = Projection::new(self, &Self::lon_lat()?)?;
-        let here = to_lon_lat.point(point)?;
-        let span = |offset: Coord| -> Result<f64> {
-            Ok(Geodesic.distance(here.into(), to_lon_lat.point(point + offset)?.into()) / step)
-        };
-        Ok((span(Coord { x: step, y: 0.0 })?, span(Coord { x: 0.0, y: step })?))
-    }
-
-    /// Whether a unit is a metre on the ground near `point`. Web Mercator's is not.
-    pub(crate) fn is_metric_at(&self, point: Coord) -> bool {
-        let near_one = |scale: f64| (scale - 1.0).abs() < 0.02;
-        self.ground_scale_at(point).is_ok_and(|(east, north)| near_one(east) && near_one(north))
-    }
 }
 
 #[expect(unsafe_code)]
@@ -185,10 +168,6 @@ impl Projection {
             projection.prepared()?;
         }
         Ok(projection)
-    }
-
-    pub fn is_identity(&self) -> bool {
-        self.is_identity
     }
 
     pub fn point(&self, point: Coord) -> Result<Coord> {

@@ -20,10 +20,16 @@ pub(super) fn start() {
 
 /// Opens an input for reading. `what` names what it should be: "vector layer" or "image".
 pub(super) fn open(path: &Path, flags: GdalOpenFlags, what: &str) -> Result<Dataset> {
+    open_with(path, flags, what, &[])
+}
+
+/// As [`open`], with options for the driver.
+pub(super) fn open_with(path: &Path, flags: GdalOpenFlags, what: &str, options: &[&str]) -> Result<Dataset> {
     start();
     // An absolute path of a real file cannot be taken for an address or a connection string.
     let file = path.metadata().and_then(|_| std::path::absolute(path)).map_err(|cause| Error::io(path, &cause))?;
-    let options = DatasetOptions { open_flags: flags | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR, ..Default::default() };
+    let open_flags = flags | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
+    let options = DatasetOptions { open_flags, open_options: Some(options), ..Default::default() };
     Dataset::open_ex(file, options).map_err(|cause| {
         Error::new(format!("this is not a readable {what} ({})", words(&cause)))
             .in_file(path)
@@ -41,10 +47,14 @@ pub(super) fn words(cause: &GdalError) -> String {
     }
 }
 
-/// A failure that GDAL raised while it wrote.
-pub(super) fn write_failure(words: &str) -> Error {
-    Error::new(format!("the file cannot be written ({})", words.trim().trim_end_matches('.')))
-        .remedy("Check the free space on the disk, or choose another format.")
+/// Runs `write`. A full disk may show only as a message while the last bytes are flushed.
+pub(super) fn writing(write: impl FnOnce() -> Result<()>) -> Result<()> {
+    start();
+    let (written, failure) = watching(write);
+    failure.or(written.err().map(|error| error.cause().to_owned())).map_or(Ok(()), |words| {
+        Err(Error::new(format!("the file cannot be written ({})", words.trim().trim_end_matches('.')))
+            .remedy("Check that the disk has room."))
+    })
 }
 
 /// Runs `work` and also returns the failure, if any, that GDAL raised during it.

@@ -49,15 +49,17 @@ fn letters(name: &str) -> impl Iterator<Item = char> {
 }
 
 impl Table {
+    pub const NO_HEADER: &str = "no row names the columns";
     /// Reads a CSV file or a spreadsheet. The header is the row that names most
     /// of the `expected` columns, so a title above it does no harm.
     pub fn read(path: &Path, expected: &[&str]) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let readings = match extension.as_str() {
-            "xlsx" | "xlsm" | "xls" | "ods" => sheets(path)?,
-            _ => delimited(&read_text(path)?),
-        };
+        let readings = if Self::is_spreadsheet(path) { sheets(path)? } else { delimited(&read_text(path)?) };
         Self::best_reading(path, readings, expected)
+    }
+
+    pub fn is_spreadsheet(path: &Path) -> bool {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        matches!(extension.as_str(), "xlsx" | "xlsm" | "xls" | "ods")
     }
 
     /// As [`Self::read`], for text that came from `path`.
@@ -72,7 +74,7 @@ impl Table {
             rows.iter().take(ROWS_ABOVE_HEADER).enumerate().map(move |(at, row)| (known(row), reading, at))
         });
         let Some((1.., reading, at)) = headers.min_by_key(|&(known, ..)| std::cmp::Reverse(known)) else {
-            return Err(Error::new("no row names the columns")
+            return Err(Error::new(Self::NO_HEADER)
                 .in_file(path)
                 .remedy(format!("Begin with a header row. Its columns can be {}.", expected.join(", "))));
         };

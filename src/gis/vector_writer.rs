@@ -85,15 +85,14 @@ impl VectorWriter {
     /// Writes a layer, or a table without geometry if there is no `crs`. Only a GeoPackage holds more than one.
     pub fn add(&mut self, records: &Records, crs: Option<&Crs>) -> Result<()> {
         let format = self.format;
-        let (written, failure) = engine::watching(|| {
+        engine::writing(|| {
             if format != VectorFormat::GeoPackage {
                 return write_layer(&mut self.dataset, format, records, crs);
             }
             let mut transaction = self.dataset.start_transaction()?;
             write_layer(&mut transaction, format, records, crs)?;
             Ok(transaction.commit()?)
-        });
-        failure.map_or(written, |failure| Err(engine::write_failure(&failure)))
+        })
     }
 
     /// Stores the styles that QGIS offers for the tables of a GeoPackage, as (table, name, QML).
@@ -114,8 +113,7 @@ impl VectorWriter {
     }
 
     pub fn finish(self) -> Result<()> {
-        let (closed, failure) = engine::watching(|| self.dataset.close());
-        failure.map_or(closed.map_err(Error::from), |failure| Err(engine::write_failure(&failure)))
+        engine::writing(|| Ok(self.dataset.close()?))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod city;
 mod date;
+mod diagnosis;
 mod error;
 mod grid;
 mod history;
@@ -10,16 +11,23 @@ mod measure;
 mod picture;
 mod report;
 mod statement;
+pub mod statistics;
 mod time;
+mod words;
 
 pub use city::{CityMap, Kind, Object, ObjectId, Shape, StreetRank};
 pub use date::parse_date;
+pub use diagnosis::{Diagnosis, DistortedCell, MethodError, PointError};
 pub use error::{Error, Result, closest_word};
 pub use grid::Grid;
-pub use history::{Basis, Conflict, Dating, Estimate, History, Period, Severity};
+#[cfg(test)]
+pub use history::Estimate;
+pub use history::{Basis, Conflict, Dating, History, Period, Severity};
 pub use land_use::{LandUseLayer, LandUsePatch};
 pub use measure::{parse_height, parse_number};
 pub use picture::Picture;
 pub use report::{Listener, Report, Skipped, Stage};
 pub use statement::{Attribute, Claim, Evidence, SourceId, Statement, Strength, Value};
 pub use time::{Timeline, Window, YEARS, Year};
+pub use words::unknown_word;
+pub(crate) use words::worded_enum;

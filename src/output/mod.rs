@@ -1,6 +1,7 @@
 //! A history as files: the GeoPackage, and the QGIS project that plays it.
 
 mod dates;
+mod diagnosis;
 pub mod export;
 mod geopackage;
 mod layers;
@@ -17,6 +18,7 @@ use geo::Rect;
 
 use crate::gis::{Crs, OutputFile, Overwrite};
 use crate::model::{Error, History, Kind, Picture, Report, Result, Year};
+pub use diagnosis::write_diagnosis;
 use geopackage::GeoPackage;
 use metadata::Metadata;
 

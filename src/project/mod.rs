@@ -2,6 +2,7 @@
 
 mod build;
 mod checksums;
+pub mod georef;
 mod init;
 mod present;
 mod report_file;

@@ -3,12 +3,16 @@
 
 mod build;
 mod check;
+mod control_points;
 mod evidence;
 mod export;
+mod georef;
 mod import;
 mod init;
 mod landuse;
 mod library;
 mod qgis;
+mod scan_forms;
 mod schedule;
 mod support;
+mod transform;

@@ -1,14 +1,28 @@
 //! Control points: one file here for each format, and the checks that all share.
 
-mod qgis;
+mod axes;
+mod beside;
+mod iiif;
+mod links;
+mod ozi;
 mod screen;
+mod table;
+mod write;
+mod xml;
 
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use geo::Coord;
+use geo::{Coord, MultiPolygon};
 
+use super::Sheet;
 use crate::gis::{Scan, read_text};
-use crate::model::{Report, Result};
+use crate::model::{Error, Report, Result, parse_number};
+pub use axes::{Axes, is_on_scan};
+pub use beside::points_beside;
+pub use write::{iiif_annotation, qgis_points};
 
 /// A place that is known both on the scan and on the map.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,7 +30,7 @@ pub struct ControlPoint {
     /// Column and row, from the scan's top-left corner, rows downward.
     pub pixel: Coord,
     pub map: Coord,
-    /// Its row in the file, as an editor numbers it.
+    /// Its row in the file, as an editor numbers it, or its number in a file without rows.
     pub row: usize,
 }
 
@@ -27,28 +41,106 @@ pub struct ControlPoints {
     pub points: Vec<ControlPoint>,
     /// The definition of the CRS as the file gives it. It is left unread, since the user may overrule it.
     pub crs: Option<String>,
+    /// The part of the scan that is the map.
+    pub mask: Option<MultiPolygon>,
+    /// How the file counts positions on the scan, until [`Self::in_pixels`] has been applied.
+    pub axes: Axes,
+    /// What messages call a point: "row" or "point".
+    pub unit: &'static str,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Format {
+    Image,
+    Iiif,
+    Xml,
+    Ozi,
+    Links,
+    Table,
+}
+
+impl Format {
+    /// By content, since every extension is used for several formats.
+    fn of(path: &Path) -> Result<Self> {
+        const IMAGES: [&[u8]; 5] = [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\0\0\0\x0cjP"];
+        const LONGEST: u64 = 1 << 28;
+        let mut head = Vec::new();
+        let length = File::open(path).and_then(|file| (&file).take(8).read_to_end(&mut head).and(file.metadata()));
+        let length = length.map_err(|cause| Error::io(path, &cause))?.len();
+        if length > LONGEST || IMAGES.iter().any(|magic| head.starts_with(magic)) {
+            return Ok(Self::Image);
+        }
+        let text = read_text(path)?;
+        Ok(match text.trim_start() {
+            text if text.starts_with(['{', '[']) => Self::Iiif,
+            text if text.starts_with('<') => Self::Xml,
+            text if text.starts_with("OziExplorer") => Self::Ozi,
+            text if links::begins(text) => Self::Links,
+            _ => Self::Table,
+        })
+    }
 }
 
 impl ControlPoints {
-    /// Reads the points that belong to `scan`.
-    pub fn read(path: &Path, scan: &Scan, report: &Report) -> Result<Self> {
-        qgis::parse(path, &read_text(path)?, scan.size(), scan.placement.as_ref(), report)
+    fn new(file: &Path, points: Vec<ControlPoint>, crs: Option<String>, axes: Axes) -> Self {
+        Self { file: file.to_owned(), points, crs, mask: None, axes, unit: "row" }
+    }
+
+    /// Points in a file that has no rows, numbered from 1.
+    fn numbered(file: &Path, pairs: impl IntoIterator<Item = (Coord, Coord)>, crs: Option<String>, axes: Axes) -> Self {
+        let points = (1..).zip(pairs).map(|(row, (pixel, map))| ControlPoint { pixel, map, row }).collect();
+        Self { unit: "point", ..Self::new(file, points, crs, axes) }
+    }
+
+    /// Reads the points that belong to `sheet`. Of a file with several maps, `map` chooses one, from 1.
+    pub fn read(path: &Path, sheet: &Sheet, map: Option<usize>, report: &Report) -> Result<Self> {
+        let points = match Format::of(path)? {
+            Format::Image => Self::within(&Scan::open(path, None)?).ok_or_else(|| {
+                Error::new("this image carries no control points").remedy("Name the file that holds them.")
+            }),
+            Format::Iiif => iiif::parse(path, &read_text(path)?, sheet, map),
+            Format::Xml => xml::parse(path, &read_text(path)?),
+            Format::Ozi => ozi::parse(path, &read_text(path)?, report),
+            Format::Links => links::parse(path, &read_text(path)?),
+            Format::Table => table::read(path, report),
+        };
+        points.map_err(|error| error.in_file(path))
+    }
+
+    /// The points that a scan itself carries.
+    pub fn within(scan: &Scan) -> Option<Self> {
+        let embedded = scan.points.as_ref()?;
+        let pairs = embedded.pairs.iter().copied();
+        let crs = embedded.crs.as_ref().map(|crs| crs.wkt2().to_owned());
+        pairs
+            .clone()
+            .all(|(pixel, map)| pixel.x.is_finite() && pixel.y.is_finite() && (map.x + map.y).is_finite())
+            .then_some(())?;
+        Some(Self::numbered(&scan.path, pairs, crs, Axes::Stored))
+    }
+
+    /// "row 3" or "rows 3, 4, 9", with a long list cut short.
+    pub fn name(&self, rows: impl IntoIterator<Item = usize>) -> String {
+        const SHOWN: usize = 12;
+        let (rows, unit): (Vec<_>, _) = (rows.into_iter().map(|row| row.to_string()).collect(), self.unit);
+        match rows.len() {
+            1 => format!("{unit} {}", rows[0]),
+            ..=SHOWN => format!("{unit}s {}", rows.join(", ")),
+            count => format!("{unit}s {} and {} more", rows[..SHOWN].join(", "), count - SHOWN),
+        }
+    }
+
+    /// A problem that names this file and some of its rows.
+    pub fn problem(&self, rows: impl IntoIterator<Item = usize>, cause: impl fmt::Display) -> Error {
+        Error::new(cause).in_file(&self.file).at(self.name(rows))
     }
 }
 
-/// Whether a pixel position is on a scan of this size. A click on the very edge may miss it slightly.
-fn is_on_scan(pixel: Coord, size: Coord) -> bool {
-    const SLACK: f64 = 0.5;
-    (-SLACK..=size.x + SLACK).contains(&pixel.x) && (-SLACK..=size.y + SLACK).contains(&pixel.y)
-}
-
-/// "row 3" or "rows 3, 4, 9", with a long list cut short.
-pub fn name_rows<'a>(points: impl IntoIterator<Item = &'a ControlPoint>) -> String {
-    const SHOWN: usize = 12;
-    let rows: Vec<String> = points.into_iter().map(|point| point.row.to_string()).collect();
-    match rows.len() {
-        1 => format!("row {}", rows[0]),
-        ..=SHOWN => format!("rows {}", rows.join(", ")),
-        count => format!("rows {} and {} more", rows[..SHOWN].join(", "), count - SHOWN),
-    }
+/// Reads one coordinate of the point in `row`.
+fn coordinate(text: &str, row: usize) -> Result<f64> {
+    parse_number(text).ok_or_else(|| {
+        Error::new(format!("\"{}\" is not a number", text.trim()))
+            .at(format_args!("row {row}"))
+            .remedy("Set this point again, or delete the row.")
+    })
 }

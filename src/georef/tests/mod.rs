@@ -1,5 +1,6 @@
 //! Made-up scans, held to GDAL's programs and to brute force.
 
+mod accuracy;
 mod pictures;
 mod points;
 mod scans;
@@ -9,7 +10,7 @@ use std::process::Command;
 
 use rayon::prelude::*;
 
-use super::{MapSettings, WarpedScan, place};
+use super::{Alignment, Georeference, Sheet, Target, WarpedScan};
 use crate::gis::Crs;
 use crate::model::{Picture, Report, Result};
 
@@ -68,8 +69,11 @@ impl Desk {
     }
 
     fn place(&self, image: &str, crs: Option<&str>) -> Result<WarpedScan> {
-        let settings = MapSettings { year: 1900, image: self.path(image), points: None, crs: crs.map(str::to_owned) };
-        place(&settings, &Crs::parse(UTM)?, &self.report)
+        let (alignment, utm) = (Alignment { crs: crs.map(str::to_owned), ..Alignment::default() }, Crs::parse(UTM)?);
+        let sheet = Sheet::open(&self.path(image), &alignment)?;
+        let georeference = Georeference::near(Some(&utm), sheet, &alignment, &self.report)?;
+        let (scan, layout) = georeference.lay(Target { crs: &utm, resolution: None })?;
+        WarpedScan::new(scan, layout, false)
     }
 
     fn refusal(&self, image: &str) -> String {

@@ -4,7 +4,8 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::georef::points::ControlPoint;
-use crate::georef::transform::{Mesh, delaunay};
+use crate::georef::transform::{Mesh, Vertex, fit_affine, triangulate};
+use crate::georef::warp::{GridPlan, Layout};
 use crate::gis::Scan;
 
 fn difference(a: [u8; 4], b: [u8; 4]) -> u8 {
@@ -77,11 +78,18 @@ fn a_fold_is_named_and_leaves_no_hole() {
 
 /// The positions on the scan that go to `map`, from every triangle in turn.
 fn sources(mesh: &Mesh, map: Coord) -> impl Iterator<Item = Coord> {
-    mesh.corners().filter_map(move |[a, b, c]| {
-        let parts = [(b, c), (c, a), (a, b)].map(|(from, to)| (from.map - map).wedge_product(to.map - map));
-        let [u, v, w] = parts.map(|part| part / parts.iter().sum::<f64>());
-        (u >= 0.0 && v >= 0.0 && w >= 0.0).then(|| a.pixel * u + b.pixel * v + c.pixel * w)
-    })
+    mesh.corners().filter_map(move |corners| source(corners, map))
+}
+
+fn source([a, b, c]: [Vertex; 3], map: Coord) -> Option<Coord> {
+    let parts = [(b, c), (c, a), (a, b)].map(|(from, to)| (from.map - map).wedge_product(to.map - map));
+    let [u, v, w] = parts.map(|part| part / parts.iter().sum::<f64>());
+    (u >= 0.0 && v >= 0.0 && w >= 0.0).then(|| a.pixel * u + b.pixel * v + c.pixel * w)
+}
+
+fn is_squeezed(corners: [Vertex; 3]) -> bool {
+    let back = fit_affine(corners.iter().map(|corner| (corner.map, corner.pixel)));
+    back.is_none_or(|back| 0.7 * back.a().hypot(back.d()).max(back.b().hypot(back.e())) > 1.24)
 }
 
 fn bilinear(at: Coord) -> [u8; 4] {
@@ -106,17 +114,24 @@ proptest! {
         };
         let points: Vec<_> = random.iter().enumerate().map(point).collect();
         let desk = Desk::new(waves);
-        let scan = Scan::open(&desk.path("scan.png")).unwrap();
-        let mesh = delaunay(&points, scan.size()).unwrap();
+        let scan = Scan::open(&desk.path("scan.png"), None).unwrap();
+        let mesh = triangulate(&points, scan.size()).unwrap();
         for point in &points {
             prop_assert!(mesh.vertices.iter().any(|it| it.pixel == point.pixel && it.map == point.map));
         }
-        let warped = WarpedScan::new(scan, &mesh).unwrap();
+        // Enlarged, since where a triangle shrinks the scan, more than four pixels count.
+        let plan = GridPlan { bounds: mesh.map_bounds(), aspect: 1.0, resolution: Some(0.7) };
+        let layout = Layout::new(&mesh, plan, scan.size()).unwrap();
+        let warped = WarpedScan::new(scan, layout, false).unwrap();
         let (grid, pixels) = (warped.grid(), drawn(&warped, 256).unwrap());
         prop_assert!(pixels == drawn(&warped, 77).unwrap());
         for (at, &pixel) in pixels.iter().enumerate().step_by(37) {
             let map = grid.position((at % grid.columns) as f64 + 0.5, (at / grid.columns) as f64 + 0.5);
             let expected: Vec<_> = sources(&mesh, map).map(bilinear).collect();
+            if mesh.corners().any(|corners| is_squeezed(corners) && source(corners, map).is_some()) {
+                prop_assert_eq!(pixel[3], 255);
+                continue;
+            }
             let is_right = expected.iter().any(|&colour| difference(colour, pixel) <= 1);
             prop_assert!(is_right || expected.is_empty() && pixel == [0; 4], "{pixel:?} for {expected:?}");
         }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::georef::{is_placed, points_beside};
+use crate::georef::points_beside;
 
 /// Every reading of the upright points gives the scan back, pixel for pixel.
 #[track_caller]
@@ -67,8 +67,8 @@ fn hopeless_points_are_refused() {
         points[1][3] = north;
         refusal(&points[..count])
     };
-    assert_says(&refusal(&[]), &["scan.png.points", "three control points"]);
-    assert_says(&refusal(&upright_points()[..2]), &["three control points"]);
+    assert_says(&refusal(&[]), &["scan.png.points", "needs 3 control points"]);
+    assert_says(&refusal(&upright_points()[..2]), &["needs 3 control points"]);
     assert_says(
         &refusal(&[[1., 1., 0., 0.], [2., 2., 5., 0.], [9., 9., 0., 5.]]),
         &["rows 3, 4, 5", "line on the scan"],
@@ -89,7 +89,7 @@ fn a_missing_crs_is_asked_for_with_the_likely_one() {
     {
         let rows = format!("{x},{y},0,0\n{},{y},500,0\n{x},{},0,-500\n", x + step, y - step);
         desk.write("scan.points", &format!("mapX,mapY,pixelX,pixelY\n{rows}"));
-        assert_says(&desk.refusal("scan.png"), &["scan.points", &format!("suggest crs = \"EPSG:{likely}\"")]);
+        assert_says(&desk.refusal("scan.png"), &["scan.points", "--crs", &format!("suggest EPSG:{likely}")]);
     }
 }
 
@@ -98,7 +98,7 @@ fn a_placed_image_does_not_take_the_points_of_its_namesake() {
     let desk = Desk::new(waves);
     desk.write("scan.points", "");
     desk.run("gdal_translate -a_ullr 0 5 6 0 scan.png scan.tif");
-    assert_eq!(["scan.png", "scan.tif"].map(|name| is_placed(&desk.path(name))), [Ok(false), Ok(true)]);
+
     assert_eq!(points_beside(&desk.path("scan.png")), Some(desk.path("scan.points")));
     assert_eq!(points_beside(&desk.path("scan.tif")), None);
 }

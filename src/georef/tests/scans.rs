@@ -1,14 +1,18 @@
 use super::*;
-use crate::gis::{BLOCK, BlockCache, Scan};
+use crate::gis::{BLOCK, BlockCache, Patch, Scan};
 
 const RGB: &str = "gdal_translate -b 1 -b 2 -b 3";
 
 /// Reads a scan from its end, through a cache so small that every block is dropped before its next use.
 fn read(desk: &Desk, name: &str) -> Result<Vec<[u8; 4]>> {
-    let cache = BlockCache::new(Scan::open(&desk.path(name))?, 0);
+    let cache = BlockCache::new(Scan::open(&desk.path(name), None)?, 0);
+    let block = |column: usize, row: usize| {
+        let (mut patch, range) = (Patch::default(), |at: usize| (at * BLOCK) as i64..((at + 1) * BLOCK) as i64);
+        cache.fill(range(column), range(row), &mut patch).map(|()| patch.pixels)
+    };
     let across = COLUMNS.div_ceil(BLOCK);
     let places = (0..across * ROWS.div_ceil(BLOCK)).into_par_iter().rev();
-    let mut blocks: Vec<_> = places.map(|at| cache.block(at % across, at / across)).collect::<Result<_>>()?;
+    let mut blocks: Vec<_> = places.map(|at| block(at % across, at / across)).collect::<Result<_>>()?;
     blocks.reverse();
     Ok(painted(|x, y| blocks[y / BLOCK * across + x / BLOCK][y % BLOCK * BLOCK + x % BLOCK]))
 }
@@ -56,7 +60,7 @@ fn grey_palette_and_nodata_become_colours() {
         desk.run(&format!("gdal_translate {options} scan.png grey.tif"));
         assert!(read(&desk, "grey.tif").unwrap() == painted(|x, y| [0, 0, 0, 3].map(|at| paint(x, y)[at])));
     }
-    desk.run("gdal_translate -ot Float32 scan.png heights.tif");
+    desk.run(&format!("gdal_translate -ot Float32 -a_srs {UTM} -a_ullr 0 530 600 0 scan.png heights.tif"));
     assert_says(&desk.refusal("heights.tif"), &["heights.tif", "Float32"]);
 }
 

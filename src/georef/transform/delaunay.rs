@@ -1,48 +1,39 @@
 //! The piecewise affine transform of Krecklau, Manthei and Kobbelt (2012).
 
 use geo::{AffineTransform, Coord, Vector2DOps};
-use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
-use super::affine::fit_affine;
-use super::{Mesh, Vertex};
+use super::mesh::{Locator, lattice};
+use super::{Function, Mesh, Vertex, fit_affine};
 use crate::georef::points::ControlPoint;
-use crate::model::{Error, Result};
 
 /// With the corners alone, long thin triangles would carry a far corner's error up to the outer points.
 const PIECES_PER_EDGE: u32 = 4;
 
-impl HasPosition for Vertex {
-    type Scalar = f64;
-
-    fn position(&self) -> Point2<f64> {
-        spade::mitigate_underflow(Point2::new(self.pixel.x, self.pixel.y))
-    }
-}
-
-/// Triangulates screened `points` together with the outline of a scan of this `size`.
+/// Triangulates screened `points` together with the outline of a scan of this `size`, unless they lie in one line.
 /// The mesh covers the scan and passes through every point. It may fold.
-pub fn delaunay(points: &[ControlPoint], size: Coord) -> Result<Mesh> {
-    let unusable = || Error::new("the control points cannot be triangulated").remedy("Spread them over the sheet.");
-    let trend = fit_affine(points.iter().map(|point| (point.pixel, point.map))).ok_or_else(unusable)?;
-    let outline = outline(size).map(|pixel| Vertex { pixel, map: extrapolate(points, &trend, pixel) });
-    let given = points.iter().map(|point| Vertex { pixel: point.pixel, map: point.map });
-    let mut triangulation = DelaunayTriangulation::<Vertex>::new();
+pub fn triangulate(points: &[ControlPoint], size: Coord) -> Option<Mesh> {
+    let trend = trend(points)?;
+    let is_on_edge = |at: &Coord| at.x == 0.0 || at.y == 0.0 || at.x == size.x || at.y == size.y;
+    let outline = lattice(size, PIECES_PER_EDGE).filter(is_on_edge);
+    let outline = outline.map(|pixel| Vertex { pixel, map: extrapolate(points, &trend, pixel) });
     // The given points come last, so that one on the outline replaces the guess there.
-    for vertex in outline.chain(given) {
-        triangulation.insert(vertex).map_err(|_| unusable())?;
-    }
-    Ok(Mesh {
-        vertices: triangulation.vertices().map(|vertex| *vertex.data()).collect(),
-        triangles: triangulation.inner_faces().map(|face| face.vertices().map(|vertex| vertex.index())).collect(),
-    })
+    Some(Mesh::through(outline.chain(points.iter().map(|point| Vertex { pixel: point.pixel, map: point.map }))))
 }
 
-fn outline(size: Coord) -> impl Iterator<Item = Coord> {
-    let share = |step: u32| f64::from(step) / f64::from(PIECES_PER_EDGE);
-    let lattice = (0..=PIECES_PER_EDGE).flat_map(|x| (0..=PIECES_PER_EDGE).map(move |y| (x, y)));
-    lattice
-        .filter(|(x, y)| x % PIECES_PER_EDGE == 0 || y % PIECES_PER_EDGE == 0)
-        .map(move |(x, y)| Coord { x: share(x) * size.x, y: share(y) * size.y })
+/// Follows `mesh` on the scan, and goes on from its edge with the trend of the whole sheet.
+pub fn function(mesh: &Mesh, points: &[ControlPoint], size: Coord) -> Option<Function> {
+    let (trend, locator) = (trend(points)?, Locator::new(mesh.corners().map(|it| it.map(|at| (at.pixel, at.map)))));
+    Some(Box::new(move |pixel| {
+        let on_scan = Coord { x: pixel.x.clamp(0.0, size.x), y: pixel.y.clamp(0.0, size.y) };
+        match locator.images(on_scan).next() {
+            Some(map) => map + (trend.apply(pixel) - trend.apply(on_scan)),
+            None => trend.apply(pixel),
+        }
+    }))
+}
+
+fn trend(points: &[ControlPoint]) -> Option<AffineTransform> {
+    fit_affine(points.iter().map(|point| (point.pixel, point.map)))
 }
 
 /// The trend of the whole sheet, plus the nearer points' departures from it (Shepard's

@@ -1,10 +1,21 @@
-use geo::{AffineTransform, Coord, Rect, Vector2DOps};
+use geo::{Coord, Rect, Vector2DOps};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 /// A pixel position and the map position that it goes to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Vertex {
     pub pixel: Coord,
     pub map: Coord,
+}
+
+impl HasPosition for Vertex {
+    type Scalar = f64;
+
+    fn position(&self) -> Point2<f64> {
+        spade::mitigate_underflow(Point2::new(self.pixel.x, self.pixel.y))
+    }
 }
 
 /// A transform that is affine within each triangle. On the scan the triangles do not
@@ -16,11 +27,16 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    /// One affine transform over a scan of this `size`.
-    pub fn affine(transform: &AffineTransform, size: Coord) -> Self {
-        let corners = [(0.0, 0.0), (size.x, 0.0), (size.x, size.y), (0.0, size.y)].map(Coord::from);
-        let vertices = corners.map(|pixel| Vertex { pixel, map: transform.apply(pixel) });
-        Self { vertices: vertices.into(), triangles: vec![[0, 1, 2], [0, 2, 3]] }
+    /// The Delaunay triangulation of vertices on a scan. Of two at one pixel, the later counts.
+    pub fn through(vertices: impl Iterator<Item = Vertex>) -> Self {
+        let mut triangulation = DelaunayTriangulation::<Vertex>::new();
+        for vertex in vertices {
+            triangulation.insert(vertex).expect("positions on a scan are finite and moderate");
+        }
+        Self {
+            vertices: triangulation.vertices().map(|vertex| *vertex.data()).collect(),
+            triangles: triangulation.inner_faces().map(|face| face.vertices().map(|vertex| vertex.index())).collect(),
+        }
     }
 
     /// The corners of each triangle.
@@ -30,7 +46,7 @@ impl Mesh {
 
     pub fn map_bounds(&self) -> Rect {
         let extreme = |pick: fn(f64, f64) -> f64| {
-            let positions = self.vertices.iter().map(|vertex| vertex.map);
+            let positions = self.corners().flatten().map(|vertex| vertex.map);
             positions.reduce(|a, b| Coord { x: pick(a.x, b.x), y: pick(a.y, b.y) }).unwrap_or_default()
         };
         Rect::new(extreme(f64::min), extreme(f64::max))
@@ -64,4 +80,37 @@ impl Mesh {
 /// Twice the signed area of a triangle, on the scan and on the map.
 fn areas([a, b, c]: [Vertex; 3]) -> (f64, f64) {
     ((b.pixel - a.pixel).wedge_product(c.pixel - a.pixel), (b.map - a.map).wedge_product(c.map - a.map))
+}
+
+/// The corners of `pieces` by `pieces` rectangles that cover a scan of this `size`.
+pub fn lattice(size: Coord, pieces: u32) -> impl Iterator<Item = Coord> {
+    let share = move |step: u32| f64::from(step) / f64::from(pieces);
+    (0..=pieces).flat_map(move |x| (0..=pieces).map(move |y| Coord { x: share(x) * size.x, y: share(y) * size.y }))
+}
+
+/// A triangle whose corners each have an image.
+type Mapped = [(Coord, Coord); 3];
+
+/// Finds the triangles that hold a position.
+pub struct Locator(RTree<GeomWithData<Rectangle<[f64; 2]>, Mapped>>);
+
+impl Locator {
+    pub fn new(triangles: impl Iterator<Item = Mapped>) -> Self {
+        let boxed = triangles
+            .filter(|corners| corners.iter().all(|(at, _)| at.is_finite()))
+            .map(|corners| GeomWithData::new(AABB::from_points(&corners.map(|(at, _)| [at.x, at.y])).into(), corners));
+        Self(RTree::bulk_load(boxed.collect()))
+    }
+
+    /// Where each triangle that holds `at` carries it.
+    pub fn images(&self, at: Coord) -> impl Iterator<Item = Coord> {
+        /// Rounding must not open a crack along an edge.
+        const SLACK: f64 = 1e-9;
+        self.0.locate_in_envelope_intersecting(AABB::from_point([at.x, at.y])).filter_map(move |triangle| {
+            let [(a, to_a), (b, to_b), (c, to_c)] = triangle.data;
+            let area = (b - a).wedge_product(c - a);
+            let (u, v) = ((at - a).wedge_product(c - a) / area, (b - a).wedge_product(at - a) / area);
+            (u >= -SLACK && v >= -SLACK && u + v <= 1.0 + SLACK).then(|| to_a + (to_b - to_a) * u + (to_c - to_a) * v)
+        })
+    }
 }

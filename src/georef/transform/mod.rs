@@ -3,9 +3,192 @@
 mod affine;
 mod delaunay;
 mod folds;
+mod inverse;
 mod mesh;
-mod reproject;
+mod polynomial;
+mod projective;
+mod refine;
+mod spline;
+mod unit_frame;
 
-pub use delaunay::delaunay;
-pub use folds::fold_warning;
+use std::fmt;
+
+use geo::{AffineTransform, Coord};
+
+use super::points::ControlPoint;
+use crate::model::{Error, Result, worded_enum};
+pub use affine::{fit_affine, is_mirrored};
+pub use delaunay::triangulate;
+pub use inverse::Inverse;
 pub use mesh::{Mesh, Vertex};
+pub use spline::Kernel;
+pub use unit_frame::UnitFrame;
+
+worded_enum! {
+    /// How a scan is stretched to fit its control points.
+    #[derive(Default)]
+    pub enum Method {
+        /// Affine within each triangle of points. It passes through them all.
+        #[default]
+        Delaunay = "delaunay",
+        /// Shifts, turns, scales and shears.
+        Affine = "affine",
+        /// Shifts, turns and scales.
+        Helmert = "helmert",
+        /// Undoes the perspective of a photograph.
+        Projective = "projective",
+        /// A polynomial of the second order.
+        Poly2 = "poly2",
+        /// A polynomial of the third order.
+        Poly3 = "poly3",
+        /// A thin-plate spline. It passes through all points.
+        Tps = "tps",
+        /// Whatever best predicts the points that it is not given, smoothed splines included.
+        Auto = "auto",
+    }
+}
+
+/// A method with nothing left to choose.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Model {
+    Delaunay,
+    Helmert,
+    Polynomial(i32),
+    Projective,
+    /// With its smoothing, which is zero for a spline through the points.
+    Spline(Kernel, f64),
+}
+
+impl Method {
+    /// `None` for `auto`.
+    pub(super) fn model(self) -> Option<Model> {
+        Some(match self {
+            Self::Delaunay => Model::Delaunay,
+            Self::Affine => Model::Polynomial(1),
+            Self::Helmert => Model::Helmert,
+            Self::Projective => Model::Projective,
+            Self::Poly2 => Model::Polynomial(2),
+            Self::Poly3 => Model::Polynomial(3),
+            Self::Tps => Model::Spline(Kernel::ThinPlate, 0.0),
+            Self::Auto => return None,
+        })
+    }
+}
+
+impl Model {
+    pub fn check_count(self, count: usize) -> Result<()> {
+        let (fewest, most) = (self.fewest_points(), self.most_points());
+        if count < fewest {
+            Err(Error::new(format!("{self} needs {fewest} control points, and there are {count} usable"))
+                .remedy("Add or enable points, spread over the whole sheet, or choose a simpler method."))
+        } else if count > most {
+            Err(Error::new(format!("{self} takes up to {most} control points, and there are {count}"))
+                .remedy("Choose the method delaunay."))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn fewest_points(self) -> usize {
+        match self {
+            Self::Helmert => 2,
+            Self::Delaunay | Self::Spline(..) => 3,
+            Self::Projective => 4,
+            Self::Polynomial(order) => ((order + 1) * (order + 2) / 2) as usize,
+        }
+    }
+
+    pub fn most_points(self) -> usize {
+        // A spline's time grows with the cube of its points.
+        if matches!(self, Self::Spline(..)) { 3_000 } else { usize::MAX }
+    }
+}
+
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Delaunay => f.write_str("delaunay"),
+            Self::Helmert => f.write_str("helmert"),
+            Self::Projective => f.write_str("projective"),
+            Self::Polynomial(1) => f.write_str("affine"),
+            Self::Polynomial(order) => write!(f, "poly{order}"),
+            Self::Spline(Kernel::ThinPlate, 0.0) => f.write_str("tps"),
+            Self::Spline(kernel, _) => write!(f, "smoothed {kernel} spline"),
+        }
+    }
+}
+
+/// What a fit must know beside the points.
+#[derive(Clone, Copy, Debug)]
+pub struct Setting {
+    /// Of the scan, in pixels.
+    pub size: Coord,
+    /// The metres on the ground that one unit east and one unit north span.
+    pub ground: Coord,
+}
+
+type Function = Box<dyn Fn(Coord) -> Coord + Send + Sync>;
+
+/// A fitted transform. It is defined beyond the scan too.
+pub struct Transform {
+    function: Function,
+    /// Within each of these triangles it is smooth. They cover the scan.
+    pieces: Pieces,
+    size: Coord,
+}
+
+enum Pieces {
+    /// It is affine within each.
+    Exact(Mesh),
+    /// Those of a lattice with these further corners.
+    Around(Vec<Coord>),
+}
+
+impl Transform {
+    pub fn affine(transform: AffineTransform, size: Coord) -> Self {
+        Self { function: Box::new(move |pixel| transform.apply(pixel)), pieces: Pieces::Around(Vec::new()), size }
+    }
+
+    /// Fits screened points.
+    pub fn fit(model: Model, points: &[ControlPoint], Setting { size, ground }: Setting) -> Result<Self> {
+        model.check_count(points.len())?;
+        let smooth = |function: Option<Function>, kinks| Some((function?, Pieces::Around(kinks)));
+        let fitted = match model {
+            Model::Delaunay => triangulate(points, size)
+                .and_then(|mesh| Some((delaunay::function(&mesh, points, size)?, Pieces::Exact(mesh)))),
+            Model::Helmert => return Ok(Self::affine(affine::fit_helmert(points, ground), size)),
+            Model::Polynomial(order) => smooth(polynomial::fit(points, order), Vec::new()),
+            Model::Projective => smooth(projective::fit(points, ground), Vec::new()),
+            Model::Spline(kernel, smoothing) => {
+                smooth(spline::fit(points, kernel, smoothing), points.iter().map(|point| point.pixel).collect())
+            }
+        };
+        let (function, pieces) = fitted.ok_or_else(|| {
+            Error::new(format!("the control points lie in too few rows or columns to fix a {model} transform"))
+                .remedy("Spread them over the whole sheet, or choose a simpler method.")
+        })?;
+        Ok(Self { function, pieces, size })
+    }
+
+    pub fn forward(&self, pixel: Coord) -> Coord {
+        (self.function)(pixel)
+    }
+
+    /// The map's change with the column and with the row.
+    pub fn slopes(&self, pixel: Coord) -> [Coord; 2] {
+        const STEP: f64 = 1.0 / 64.0;
+        let slope = |step: Coord| (self.forward(pixel + step) - self.forward(pixel - step)) / (2.0 * STEP);
+        [Coord { x: STEP, y: 0.0 }, Coord { x: 0.0, y: STEP }].map(slope)
+    }
+
+    /// Triangles over the scan whose corners are exact. [`Mesh::refined`] makes the rest follow.
+    pub fn coarse_mesh(&self) -> Mesh {
+        match &self.pieces {
+            Pieces::Exact(mesh) => mesh.clone(),
+            Pieces::Around(kinks) => {
+                let pixels = mesh::lattice(self.size, 8).chain(kinks.iter().copied());
+                Mesh::through(pixels.map(|pixel| Vertex { pixel, map: self.forward(pixel) }))
+            }
+        }
+    }
+}

@@ -6,7 +6,11 @@ use geo::{Coord, Vector2DOps};
 use rstar::AABB;
 
 use crate::georef::transform::Vertex;
+use crate::gis::{FRACTION, Run};
 use crate::model::Grid;
+
+/// Half a pixel, less what makes the sampler's cutting off of fractions a rounding.
+const TO_CENTRE: f64 = 0.5 - 1.0 / 256.0;
 
 /// A triangle of the mesh, in the columns and rows of the output.
 pub struct Facet {
@@ -18,12 +22,34 @@ pub struct Facet {
     per_row: Coord,
 }
 
-/// A run of output pixels. The centre of the one in column `c` shows the scan at `origin + step * c`.
+/// A run of output pixels.
+#[derive(Clone, Debug)]
 pub struct Span {
     pub row: usize,
     pub columns: Range<usize>,
-    pub origin: Coord,
-    pub step: Coord,
+    /// What their centres show, counted from the centre of the scan's first pixel.
+    pub run: Run,
+    /// The step on the scan to the output's next row.
+    pub down: [i64; 2],
+}
+
+impl Span {
+    /// The first and the last position.
+    pub fn ends(&self) -> [[i64; 2]; 2] {
+        [self.run.at, self.run.after(self.columns.len() - 1).at]
+    }
+
+    pub fn halves(&self) -> [Self; 2] {
+        let (Range { start, end }, half) = (self.columns.clone(), self.columns.len() / 2);
+        let second = Self { columns: start + half..end, run: self.run.after(half), ..*self };
+        [Self { columns: start..start + half, ..*self }, second]
+    }
+}
+
+fn fixed(position: Coord) -> [i64; 2] {
+    /// Only a triangle that is flat on the map goes past this, and its spans are one pixel long.
+    const FARTHEST: f64 = (1 << 18) as f64;
+    [position.x, position.y].map(|part| (part.clamp(-FARTHEST, FARTHEST) * (1_u64 << FRACTION) as f64) as i64)
 }
 
 impl Facet {
@@ -43,6 +69,17 @@ impl Facet {
         (per_column.is_finite() && per_row.is_finite()).then_some(Self { corners, source, per_column, per_row })
     }
 
+    /// The lowest row of the scan that a window of the output shows of this triangle, or a little more.
+    pub fn last_source_row(&self, window: &AABB<[f64; 2]>) -> f64 {
+        let row_at = |at: Coord| {
+            self.source.y + self.per_column.y * (at.x - self.corners[0].x) + self.per_row.y * (at.y - self.corners[0].y)
+        };
+        let ([left, top], [right, bottom]) = (window.lower(), window.upper());
+        let window = [(left, top), (right, top), (left, bottom), (right, bottom)].map(Coord::from);
+        let lowest = |places: &[Coord]| places.iter().map(|&at| row_at(at)).fold(0.0, f64::max);
+        lowest(&window).min(lowest(&self.corners))
+    }
+
     pub fn bounds(&self) -> AABB<[f64; 2]> {
         AABB::from_points(&self.corners.map(|corner| [corner.x, corner.y]))
     }
@@ -58,9 +95,15 @@ impl Facet {
             let crossing = |from: Coord, to: Coord| from.x + (to.x - from.x) * ((y - from.y) / (to.y - from.y));
             let long = crossing(top, bottom);
             let short = if y < middle.y { crossing(top, middle) } else { crossing(middle, bottom) };
-            let columns = centres_between(long.min(short), long.max(short), &columns);
-            let origin = self.source + self.per_row * (y - top.y) + self.per_column * (0.5 - top.x);
-            (!columns.is_empty()).then_some(Span { row, columns, origin, step: self.per_column })
+            // Stepping starts at the triangle's edge, so that a pixel does not depend on its window.
+            let whole = centres_between(long.min(short), long.max(short), &(0..usize::MAX));
+            let columns = whole.start.max(columns.start)..whole.end.min(columns.end);
+            (!columns.is_empty()).then(|| {
+                let first =
+                    self.source + self.per_row * (y - top.y) + self.per_column * (whole.start as f64 + 0.5 - top.x);
+                let run = Run { at: fixed(first - Coord { x: TO_CENTRE, y: TO_CENTRE }), step: fixed(self.per_column) };
+                Span { row, run: run.after(columns.start - whole.start), columns, down: fixed(self.per_row) }
+            })
         })
     }
 }

@@ -1,82 +1,78 @@
 //! Resampling a scan through a mesh, tile by tile.
 
 mod facet;
+mod layout;
 mod sampler;
 
-use geo::{Coord, Vector2DOps};
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
+use rayon::prelude::*;
 
-use super::transform::Mesh;
-use crate::gis::{BlockCache, Scan};
-use crate::model::{Error, Grid, Picture, Result};
-use facet::Facet;
-use sampler::Sampler;
-
-/// The decoded pixels that one scan may keep in memory.
-const CACHE_BYTES: usize = 256 << 20;
+use crate::gis::classes::{Cell, NO_DATA};
+use crate::gis::pyramid::BATCH;
+use crate::gis::{BLOCK, BlockCache, FRACTION, Scan};
+use crate::model::{Grid, Picture, Result};
+pub use layout::{GridPlan, Layout};
+use sampler::{Sampler, Window};
 
 /// A scan as it lies on the map. A pixel does not depend on the tile or the thread that draws it.
 /// Decoded pixels are kept until this is dropped.
 pub struct WarpedScan {
-    grid: Grid,
-    /// In the order of drawing: folded ones first, so that mirror writing is covered.
-    facets: Vec<Facet>,
-    index: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+    layout: Layout,
     blocks: BlockCache,
+    has_classes: bool,
 }
 
 impl WarpedScan {
-    pub(super) fn new(scan: Scan, mesh: &Mesh) -> Result<Self> {
-        let grid = grid_around(mesh, scan.size())?;
-        let mut triangles: Vec<_> = mesh.corners().zip(mesh.folded()).collect();
-        triangles.sort_by_key(|&(_, folded)| !folded);
-        let facets: Vec<_> = triangles.into_iter().filter_map(|(corners, _)| Facet::new(corners, &grid)).collect();
-        let boxes = facets.iter().enumerate().map(|(at, facet)| GeomWithData::new(facet.bounds().into(), at));
-        let index = RTree::bulk_load(boxes.collect());
-        Ok(Self { grid, facets, index, blocks: BlockCache::new(scan, CACHE_BYTES) })
+    /// Classes are taken from the nearest pixel, and other colours are blended.
+    pub fn new(scan: Scan, layout: Layout, has_classes: bool) -> Result<Self> {
+        scan.check_is_picture()?;
+        // Tiles are drawn in the order of the scan's rows, so a band of blocks is enough.
+        let band = scan.columns.div_ceil(BLOCK) * (8 + (3.0 * layout.shrink) as usize);
+        let blocks = BlockCache::new(scan, band + 3 * BATCH * layout.shrink.clamp(1.0, 3.0).powi(2) as usize);
+        Ok(Self { layout, blocks, has_classes })
     }
 }
 
 impl Picture for WarpedScan {
     fn grid(&self) -> Grid {
-        self.grid
+        self.layout.grid
     }
 
-    fn draw(&self, column: usize, row: usize, size: usize, rgba: &mut [[u8; 4]]) -> Result<()> {
-        rgba.fill([0; 4]);
-        let columns = column..self.grid.columns.min(column + size);
-        let rows = row..self.grid.rows.min(row + size);
-        let tile = AABB::from_corners([column as f64, row as f64], [(column + size) as f64, (row + size) as f64]);
-        let mut touched: Vec<usize> = self.index.locate_in_envelope_intersecting(tile).map(|it| it.data).collect();
-        touched.sort_unstable();
-        let mut sampler = Sampler::new(&self.blocks);
-        for facet in touched.into_iter().map(|at| &self.facets[at]) {
-            for span in facet.spans(columns.clone(), rows.clone()) {
-                let line = &mut rgba[(span.row - row) * size..];
-                sampler.draw(&span, &mut line[span.columns.start - column..span.columns.end - column])?;
-            }
-        }
-        Ok(())
+    fn draw(&self, column: usize, row: usize, size: usize, pixels: &mut [[u8; 4]]) -> Result<()> {
+        pixels.fill([0; 4]);
+        let spans = self.layout.spans((column, row), (size, size));
+        let mut sampler = Sampler::new(&self.blocks, self.has_classes, self.layout.shrink);
+        sampler.draw(&spans, &mut Window { column, row, size, pixels })
+    }
+
+    fn has_classes(&self) -> bool {
+        self.has_classes
+    }
+
+    fn turn(&self, column: usize, row: usize, size: usize) -> usize {
+        self.layout.last_source_row(column, row, size)
+    }
+
+    fn prepare(&self, turn: usize) -> Result<()> {
+        // When shrinking, the next tiles lie so far down that their blocks would push out those in use.
+        if self.layout.shrink > 1.5 { Ok(()) } else { self.blocks.prepare(turn) }
     }
 }
 
-/// The grid of square pixels that holds the mesh at the scan's own resolution.
-fn grid_around(mesh: &Mesh, scan_size: Coord) -> Result<Grid> {
-    /// How many times its own diagonal a warped scan may span.
-    const MOST_STRETCH: f64 = 6.0;
-    /// Rounding must not add a column to a scan that already lies on a grid.
-    const SLACK: f64 = 1e-4;
-    let (bounds, pixel) = (mesh.map_bounds(), mesh.pixel_size());
-    let [columns, rows] = [bounds.width(), bounds.height()].map(|side| (side / pixel - SLACK).ceil());
-    let plausible = 1.0..=MOST_STRETCH * scan_size.magnitude();
-    if !(plausible.contains(&columns) && plausible.contains(&rows)) {
-        return Err(Error::new(format!(
-            "the scan of {} by {} pixels would be stretched to {columns} by {rows}",
-            scan_size.x, scan_size.y
-        ))
-        .remedy("Check the CRS, and look for a mistyped map position."));
-    }
-    let origin = Coord { x: bounds.min().x, y: bounds.max().y };
-    Ok(Grid { origin, pixel_width: pixel, pixel_height: pixel, columns: columns as usize, rows: rows as usize })
+/// Gives each pixel of the layout's grid the nearest of the `cells` of a class map.
+pub fn warp_cells(mut cells: Vec<Cell>, scan: &Scan, layout: &Layout) -> Vec<Cell> {
+    const ROWS: usize = 64;
+    scan.cut_off(&mut cells, &(0..scan.columns), &(0..scan.rows), NO_DATA);
+    let nearest = |at: i64, side: usize| ((at + (1 << (FRACTION - 1))) >> FRACTION).clamp(0, side as i64 - 1) as usize;
+    let width = layout.grid.columns;
+    let mut warped = vec![NO_DATA; layout.grid.pixel_count()];
+    warped.par_chunks_mut(width * ROWS).enumerate().for_each(|(band, output)| {
+        for span in layout.spans((0, band * ROWS), (width, ROWS)) {
+            for (count, target) in output[span.row % ROWS * width..][span.columns].iter_mut().enumerate() {
+                let [x, y] = span.run.after(count).at;
+                let cell = cells[nearest(y, scan.rows) * scan.columns + nearest(x, scan.columns)];
+                *target = if cell == NO_DATA { *target } else { cell };
+            }
+        }
+    });
+    warped
 }

@@ -1,80 +1,106 @@
-//! Bilinear sampling of a scan.
+//! Giving spans their colours.
 
 use super::facet::Span;
-use crate::gis::{BLOCK, Block, BlockCache};
+use crate::gis::{BlockCache, FRACTION, Patch, Run};
 use crate::model::Result;
 
-/// Positions are rounded to this fraction of a pixel.
-const ONE: usize = 256;
-/// The blocks in hand form a square of this side, which wraps around.
-const HELD: usize = 4;
+/// A patch of up to this many pixels stays in a core's cache.
+const PATCH_PIXELS: i64 = 1 << 19;
+/// Where an output pixel spans more scan pixels than this, bilinear sampling would skip some.
+const ALIASING: f64 = 1.25;
+const MOST_SUBSTEPS: f64 = 128.0;
+const PIXEL: f64 = (1_u64 << FRACTION) as f64;
 
-/// Samples for one thread. It holds the blocks around its position, and so rarely locks the cache.
+/// A square of the output.
+pub struct Window<'a> {
+    pub column: usize,
+    pub row: usize,
+    pub size: usize,
+    pub pixels: &'a mut [[u8; 4]],
+}
+
 pub struct Sampler<'a> {
     cache: &'a BlockCache,
-    held: [Option<((usize, usize), Block)>; HELD * HELD],
+    is_nearest: bool,
+    /// How many scan pixels an output pixel usually spans.
+    shrink: f64,
+    patch: Patch,
+}
+
+/// The samples that make one pixel: `reach` steps either way along both axes, weighted like a tent.
+struct Footprint {
+    reach: i64,
+    steps: [[i64; 2]; 2],
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(cache: &'a BlockCache) -> Self {
-        Self { cache, held: Default::default() }
+    pub fn new(cache: &'a BlockCache, is_nearest: bool, shrink: f64) -> Self {
+        Self { cache, is_nearest, shrink, patch: Patch::default() }
     }
 
-    /// Draws a span on its pixels. Where the scan is void, what a fold has put there stays.
-    pub fn draw(&mut self, span: &Span, pixels: &mut [[u8; 4]]) -> Result<()> {
-        let (last_column, last_row) = (self.cache.scan().columns - 1, self.cache.scan().rows - 1);
-        // Counted from the first pixel's centre. The outer half pixel repeats the edge.
-        let fixed = |at: f64, last: usize| (((at - 0.5) * ONE as f64 + 0.5) as i64).clamp(0, (last * ONE) as i64);
-        for (column, pixel) in span.columns.clone().zip(pixels) {
-            let at = span.origin + span.step * column as f64;
-            let (x, y) = (fixed(at.x, last_column) as usize, fixed(at.y, last_row) as usize);
-            let (left, top) = (x / ONE, y / ONE);
-            // At the scan's edge, a tap in the block's padding has no weight.
-            let taps = if left % BLOCK < BLOCK - 1 && top % BLOCK < BLOCK - 1 {
-                let from = self.pixels_from(left, top)?;
-                [from[0], from[1], from[BLOCK], from[BLOCK + 1]]
-            } else {
-                let (right, bottom) = (last_column.min(left + 1), last_row.min(top + 1));
-                let mut tap = |column, row| self.pixels_from(column, row).map(|from| from[0]);
-                [tap(left, top)?, tap(right, top)?, tap(left, bottom)?, tap(right, bottom)?]
-            };
-            let colour = blend(taps, (x % ONE) as u64, (y % ONE) as u64);
-            if colour[3] > 0 {
-                *pixel = colour;
+    /// Draws spans in their order. Where the scan is void, what a fold has put there stays.
+    pub fn draw(&mut self, spans: &[Span], window: &mut Window) -> Result<()> {
+        let (mut low, mut high) = ([i64::MAX; 2], [i64::MIN; 2]);
+        for span in spans {
+            let Footprint { reach, steps: [across, down] } = self.footprint(span);
+            for (axis, end) in span.ends().into_iter().flat_map(|end| [(0, end[0]), (1, end[1])]) {
+                let margin = reach * (across[axis].abs() + down[axis].abs());
+                low[axis] = low[axis].min((end - margin) >> FRACTION);
+                high[axis] = high[axis].max(((end + margin) >> FRACTION) + 2);
+            }
+        }
+        let is_large = || (high[0] - low[0]) * (high[1] - low[1]) > PATCH_PIXELS;
+        match spans {
+            [] => return Ok(()),
+            [span] if span.columns.len() > 1 && is_large() => return self.draw(&span.halves(), window),
+            [_, _, ..] if is_large() => {
+                return spans.chunks(spans.len().div_ceil(2)).try_for_each(|half| self.draw(half, window));
+            }
+            _ => self.cache.fill(low[0]..high[0], low[1]..high[1], &mut self.patch)?,
+        }
+        for span in spans {
+            let start = (span.row - window.row) * window.size + span.columns.start - window.column;
+            let output = &mut window.pixels[start..][..span.columns.len()];
+            let run = Run { at: [0, 1].map(|axis| span.run.at[axis] - (low[axis] << FRACTION)), ..span.run };
+            match self.footprint(span) {
+                _ if self.is_nearest => self.patch.pick(run, output),
+                Footprint { reach: 0, .. } => self.patch.blend(run, output),
+                footprint => self.average(run, &footprint, output),
             }
         }
         Ok(())
     }
 
-    /// The rest of the block that holds a pixel, beginning with that pixel.
-    #[inline]
-    fn pixels_from(&mut self, column: usize, row: usize) -> Result<&[[u8; 4]]> {
-        let key = (column / BLOCK, row / BLOCK);
-        let slot = &mut self.held[key.1 % HELD * HELD + key.0 % HELD];
-        slot.take_if(|(held, _)| *held != key);
-        let (_, block) = match slot {
-            Some(held) => held,
-            None => slot.insert((key, self.cache.block(key.0, key.1)?)),
-        };
-        Ok(&block[row % BLOCK * BLOCK + column % BLOCK..])
+    fn footprint(&self, span: &Span) -> Footprint {
+        let axes = [span.run.step, span.down];
+        let squared = axes.map(|[x, y]| (x as f64 / PIXEL).powi(2) + (y as f64 / PIXEL).powi(2));
+        let longest = squared[0].max(squared[1]);
+        if self.is_nearest || longest <= ALIASING * ALIASING {
+            return Footprint { reach: 0, steps: [[0; 2]; 2] };
+        }
+        // A sliver may squeeze half the scan into one pixel, and is not worth the work.
+        let width = longest.sqrt().min(4.0 * self.shrink.max(1.0));
+        let substeps = width.ceil().min(MOST_SUBSTEPS);
+        let share = width / longest.sqrt() / substeps;
+        Footprint { reach: substeps as i64 - 1, steps: axes.map(|axis| axis.map(|part| (part as f64 * share) as i64)) }
     }
-}
 
-/// Mixes the top-left, top-right, bottom-left and bottom-right pixels.
-#[inline]
-fn blend(taps: [[u8; 4]; 4], right: u64, down: u64) -> [u8; 4] {
-    const WHOLE: u64 = (ONE * ONE) as u64;
-    let (left, up) = (ONE as u64 - right, ONE as u64 - down);
-    let weights = [left * up, right * up, left * down, right * down];
-    let sum = |value: &dyn Fn([u8; 4]) -> u64| (0..4).map(|tap| weights[tap] * value(taps[tap])).sum::<u64>();
-    if taps.iter().all(|tap| tap[3] == 255) {
-        // Red and blue share one multiplication, in the two halves of a word.
-        let red_blue = sum(&|tap| u64::from(tap[0]) | u64::from(tap[2]) << 32) + (WHOLE / 2) * (1 | 1 << 32);
-        let green = sum(&|tap| u64::from(tap[1])) + WHOLE / 2;
-        return [(red_blue / WHOLE) as u8, (green / WHOLE) as u8, ((red_blue >> 32) / WHOLE) as u8, 255];
+    fn average(&self, run: Run, &Footprint { reach, steps: [across, down] }: &Footprint, output: &mut [[u8; 4]]) {
+        let (mut samples, mut sums) = (vec![[0; 4]; output.len()], vec![[0.0_f32; 4]; output.len()]);
+        for (right, below) in (-reach..=reach).flat_map(|below| (-reach..=reach).map(move |right| (right, below))) {
+            let at = [0, 1].map(|axis| run.at[axis] + right * across[axis] + below * down[axis]);
+            samples.fill([0; 4]);
+            self.patch.blend(Run { at, ..run }, &mut samples);
+            let weight = ((reach + 1 - right.abs()) * (reach + 1 - below.abs())) as f32;
+            for (sum, &[red, green, blue, alpha]) in sums.iter_mut().zip(&samples) {
+                let cover = weight * f32::from(alpha);
+                sum.iter_mut().zip([red, green, blue, 1]).for_each(|(sum, part)| *sum += cover * f32::from(part));
+            }
+        }
+        let whole = (reach + 1).pow(4) as f32;
+        for (pixel, [red, green, blue, cover]) in output.iter_mut().zip(sums) {
+            let colour = [red / cover, green / cover, blue / cover, cover / whole].map(|part| (part + 0.5) as u8);
+            *pixel = if colour[3] > 0 { colour } else { *pixel };
+        }
     }
-    // Colours count by their alpha, so that the colour of a void pixel leaves no fringe.
-    let cover = sum(&|tap| u64::from(tap[3]));
-    let channel = |at: usize| (sum(&|tap| u64::from(tap[at]) * u64::from(tap[3])) + cover / 2) / cover.max(1);
-    [channel(0), channel(1), channel(2), (cover + WHOLE / 2) / WHOLE].map(|value| value as u8)
 }

@@ -49,6 +49,25 @@ impl ClassRaster {
         read().map_err(|error: Error| error.in_file(&self.path))
     }
 
+    /// The classes and cells, if its one band holds a few values in flat areas, as no scan of paper does.
+    /// Line art is no class map.
+    pub fn read_if_classes(&self) -> Option<(Vec<Swatch>, Vec<Cell>)> {
+        const MOST_VALUES: usize = 64;
+        const FLAT_SHARE: f64 = 0.6;
+        let (swatches, cells) = (!self.encoding.is_rgb).then(|| self.read_onto(&self.placement).ok())??;
+        let is_ink_or_paper = |swatch: &Swatch| match swatch.colour {
+            Some(colour) => colour == [0; 3] || colour == [255; 3],
+            None => swatch.code.is_some_and(|code| [0.0, 255.0, 65_535.0].contains(&code)),
+        };
+        // As greys, codes this low would all be black.
+        let is_low_code = |swatch: &Swatch| swatch.colour.is_none() && swatch.code.is_some_and(|code| code < 64.0);
+        let edges = cells.chunk_by(|a, b| a == b).count();
+        let is_flat = swatches.len() <= MOST_VALUES && edges as f64 <= (1.0 - FLAT_SHARE) * cells.len() as f64;
+        let is_image = matches!(self.encoding.data_type, GdalDataType::UInt8 | GdalDataType::UInt16);
+        let has_classes = (is_flat || swatches.iter().all(is_low_code)) && !swatches.iter().all(is_ink_or_paper);
+        (!is_image || has_classes).then_some((swatches, cells))
+    }
+
     fn read(&self) -> Result<(Vec<f64>, Vec<Cell>)> {
         let Placement { columns, rows, .. } = self.placement;
         let mut cells = Vec::with_capacity(columns * rows);

@@ -128,9 +128,5 @@ pub fn write_classes(
         }
         Ok(dataset.close()?)
     };
-    // A full disk may show only when the last tiles are flushed.
-    let (written, failure) = engine::watching(write);
-    written.and(failure.map_or(Ok(()), |failure| Err(Error::new(failure)))).map_err(|cause| {
-        Error::new(format!("the file could not be written ({})", cause.cause())).remedy("Check that the disk has room.")
-    })
+    engine::writing(write)
 }

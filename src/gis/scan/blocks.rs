@@ -1,13 +1,12 @@
 //! A scan's pixels in square blocks, for any number of threads, in bounded memory.
 
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rustc_hash::FxHashMap;
-
-use super::{Reader, Scan};
+use super::recent::Recent;
+use super::{Access, Patch, Reader, Scan};
 use crate::model::{Error, Result};
 
 /// The side of a block in pixels.
@@ -15,11 +14,11 @@ pub const BLOCK: usize = 256;
 const BLOCK_BYTES: usize = BLOCK * BLOCK * 4;
 
 /// `BLOCK` rows of `BLOCK` pixels. Alpha is not premultiplied, and is zero beyond the scan.
-pub type Block = Arc<[[u8; 4]]>;
+pub type Block = Arc<Vec<[u8; 4]>>;
 
 /// Decodes blocks as they are asked for and keeps those last used.
 ///
-/// A tiled file is read anywhere, by several threads at once. A file of rows,
+/// A tiled or uncompressed file is read anywhere, by several threads at once. A file of rows,
 /// such as JPEG or PNG, can only be decoded from the top. If a block of it is
 /// wanted again after it was dropped, a second and last pass keeps every block
 /// in a temporary file.
@@ -39,23 +38,50 @@ struct Pass {
 }
 
 impl BlockCache {
-    /// A cache that keeps up to `bytes` of pixels.
-    pub fn new(scan: Scan, bytes: usize) -> Self {
-        let recent = Recent { capacity: (bytes / BLOCK_BYTES).max(1), ..Recent::default() };
-        Self { scan, recent: Mutex::new(recent), idle_readers: Mutex::default(), pass: Mutex::default() }
+    /// A cache that keeps up to `blocks` blocks.
+    pub fn new(scan: Scan, blocks: usize) -> Self {
+        Self { scan, recent: Mutex::new(Recent::new(blocks)), idle_readers: Mutex::default(), pass: Mutex::default() }
     }
 
-    pub fn scan(&self) -> &Scan {
-        &self.scan
+    /// Decodes the blocks that hold this row of pixels, unless they are at hand.
+    pub fn prepare(&self, row: usize) -> Result<()> {
+        let row = row.min(self.scan.rows - 1) / BLOCK;
+        (0..self.scan.columns.div_ceil(BLOCK)).try_for_each(|column| self.block(column, row).map(drop))
+    }
+
+    /// Copies a rectangle into `patch`. Beyond the scan, its edge is repeated.
+    pub fn fill(&self, columns: Range<i64>, rows: Range<i64>, patch: &mut Patch) -> Result<()> {
+        let on_scan = |at: i64, size: usize| at.clamp(0, size as i64 - 1) as usize;
+        let (first, last) = (on_scan(columns.start, self.scan.columns), on_scan(columns.end - 1, self.scan.columns));
+        patch.width = (columns.end - columns.start) as usize;
+        patch.pixels.clear();
+        let (mut held, mut blocks) = (None, Vec::new());
+        for row in rows.map(|row| on_scan(row, self.scan.rows)) {
+            if held.replace(row / BLOCK) != Some(row / BLOCK) {
+                blocks = (first / BLOCK..=last / BLOCK).map(|at| self.block(at, row / BLOCK)).collect::<Result<_>>()?;
+            }
+            let (line, start) = (row % BLOCK * BLOCK, patch.pixels.len());
+            let before = (-columns.start).clamp(0, patch.width as i64 - 1) as usize;
+            patch.pixels.resize(start + before, blocks[0][line]);
+            for (left, block) in (first / BLOCK..).map(|at| at * BLOCK).zip(&blocks) {
+                patch
+                    .pixels
+                    .extend_from_slice(&block[line..][first.max(left) - left..=last.min(left + BLOCK - 1) - left]);
+            }
+            patch.pixels.resize(start + patch.width, blocks[blocks.len() - 1][line + last % BLOCK]);
+        }
+        Ok(())
     }
 
     /// The block in this column and row of blocks.
-    pub fn block(&self, column: usize, row: usize) -> Result<Block> {
+    fn block(&self, column: usize, row: usize) -> Result<Block> {
         if let Some(block) = self.kept(column, row) {
             return Ok(block);
         }
-        if self.scan.piece.0 < self.scan.columns {
-            return self.decode_tile(column, row);
+        if let Access::Anywhere(width, height) = self.scan.access {
+            let (across, down) = (width.div_ceil(BLOCK), height.div_ceil(BLOCK));
+            let blocks = self.decode((column - column % across, row - row % down), (across, down))?;
+            return Ok(blocks[row % down][column % across].clone());
         }
         let mut pass = lock(&self.pass);
         // A decoder that has failed would go on with rubbish.
@@ -65,12 +91,6 @@ impl BlockCache {
 
     fn kept(&self, column: usize, row: usize) -> Option<Block> {
         lock(&self.recent).get((column, row))
-    }
-
-    fn decode_tile(&self, column: usize, row: usize) -> Result<Block> {
-        let (across, down) = (self.scan.piece.0.div_ceil(BLOCK), self.scan.piece.1.div_ceil(BLOCK));
-        let blocks = self.decode((column - column % across, row - row % down), (across, down))?;
-        Ok(blocks[row % down][column % across].clone())
     }
 
     fn decode_down_to(&self, column: usize, row: usize, pass: &mut Pass) -> Result<Block> {
@@ -110,8 +130,9 @@ impl BlockCache {
         let columns = left * BLOCK..self.scan.columns.min((left + across) * BLOCK);
         let rows = top * BLOCK..self.scan.rows.min((top + down) * BLOCK);
         let idle = lock(&self.idle_readers).pop();
-        let mut reader = idle.map_or_else(|| Reader::open(&self.scan.path), Ok)?;
-        let pixels = reader.read(&columns, &rows)?;
+        let mut reader = idle.map_or_else(|| Reader::open(&self.scan.path, self.scan.pdf_dpi), Ok)?;
+        let mut pixels = reader.read(&columns, &rows)?;
+        self.scan.cut_off(&mut pixels, &columns, &rows, [0; 4]);
         lock(&self.idle_readers).push(reader);
 
         let width = columns.len();
@@ -129,10 +150,12 @@ impl BlockCache {
 /// The block that begins at column `left` of a band of rows.
 fn cut(band: &[[u8; 4]], width: usize, left: usize) -> Block {
     let filled = BLOCK.min(width - left);
-    let mut pixels = vec![[0; 4]; BLOCK * BLOCK];
-    for (to, from) in pixels.chunks_mut(BLOCK).zip(band.chunks(width)) {
-        to[..filled].copy_from_slice(&from[left..left + filled]);
+    let mut pixels = Vec::with_capacity(BLOCK * BLOCK);
+    for line in band.chunks(width) {
+        pixels.extend_from_slice(&line[left..left + filled]);
+        pixels.resize(pixels.len() + BLOCK - filled, [0; 4]);
     }
+    pixels.resize(BLOCK * BLOCK, [0; 4]);
     pixels.into()
 }
 
@@ -143,33 +166,4 @@ fn no_room(cause: std::io::Error) -> Error {
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The blocks that were used last.
-#[derive(Default)]
-struct Recent {
-    capacity: usize,
-    clock: u64,
-    blocks: FxHashMap<(usize, usize), (u64, Block)>,
-    by_last_use: BTreeMap<u64, (usize, usize)>,
-}
-
-impl Recent {
-    fn get(&mut self, key: (usize, usize)) -> Option<Block> {
-        let block = self.blocks.get(&key)?.1.clone();
-        Some(self.keep(key, block))
-    }
-
-    fn keep(&mut self, key: (usize, usize), block: Block) -> Block {
-        self.clock += 1;
-        self.by_last_use.insert(self.clock, key);
-        if let Some((last_use, _)) = self.blocks.insert(key, (self.clock, block.clone())) {
-            self.by_last_use.remove(&last_use);
-        } else if self.blocks.len() > self.capacity
-            && let Some((_, oldest)) = self.by_last_use.pop_first()
-        {
-            self.blocks.remove(&oldest);
-        }
-        block
-    }
 }

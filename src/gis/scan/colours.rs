@@ -1,88 +1,103 @@
 //! How the bands of an image become red, green, blue and alpha.
 
-use gdal::Dataset;
-use gdal::raster::{ColorInterpretation, GdalDataType, RasterBand};
+use gdal::raster::{ColorInterpretation as Colour, GdalDataType, RasterBand};
+use gdal::{Dataset, Metadata};
 
 use crate::model::{Error, Result};
 
 pub struct Colours {
-    /// The bands that fill the first channels of a pixel.
+    /// The colour bands, and then the alpha band if there is one.
     pub bands: Vec<i32>,
-    pub transparency: Transparency,
-    /// The colour of each value of a single band.
-    palette: Option<Vec<[u8; 4]>>,
+    /// Whether transparency lies in a mask beside the bands.
+    pub has_mask: bool,
+    /// Whether the bands are 8-bit red, green, blue and perhaps alpha, to be taken as they are.
+    pub is_plain: bool,
+    model: Model,
+    has_alpha: bool,
+    is_premultiplied: bool,
+    /// Each sample value as a byte.
+    levels: Vec<u8>,
     /// A pixel is void only if all its bands have this value, so that pure red survives a nodata of 0.
-    nodata: Option<u8>,
+    nodata: Option<u16>,
 }
 
-/// Where the fourth channel comes from.
-#[derive(Clone, Copy)]
-pub enum Transparency {
-    None,
-    Band(usize),
-    Mask,
+enum Model {
+    /// The colour of each value of a single band.
+    Palette(Vec<[u8; 4]>),
+    Rgb,
+    Cmyk,
 }
 
 impl Colours {
     pub fn of(dataset: &Dataset) -> Result<Self> {
-        let unusable = |what: String| Error::new(what).remedy("Save it as an 8-bit RGB image.");
         let bands = dataset.rasterbands().collect::<Result<Vec<_>, _>>()?;
-        let first = bands.first().ok_or_else(|| unusable("it holds no single image".into()))?;
-        if first.band_type() != GdalDataType::UInt8 {
-            return Err(unusable(format!("its pixels are of type {}", first.band_type().name())));
-        }
-        let find = |colour| bands.iter().position(|band| band.color_interpretation() == colour).map(|at| at + 1);
-        if find(ColorInterpretation::CyanBand).is_some() {
-            return Err(unusable("its colours are CMYK".into()));
-        }
-        let mask = first.mask_flags()?;
-        let transparency = match find(ColorInterpretation::AlphaBand) {
-            Some(band) => Transparency::Band(band),
-            None if mask.is_per_dataset() => Transparency::Mask,
-            None => Transparency::None,
+        let first = bands.first().ok_or_else(|| Error::new("it holds no single image").remedy("Save it as a TIFF."))?;
+        let find = |colour| bands.iter().position(|band| band.color_interpretation() == colour).map(|at| at as i32 + 1);
+        let find_all = |colours: Vec<Colour>| colours.into_iter().map(find).collect::<Option<Vec<_>>>();
+        let levels = levels(first);
+        let inks = find_all(vec![Colour::CyanBand, Colour::MagentaBand, Colour::YellowBand, Colour::BlackBand]);
+        let (model, mut chosen) = match inks {
+            Some(inks) => (Model::Cmyk, inks),
+            None if bands.len() < 3 => (Model::Palette(palette(dataset, first, &levels)), vec![1]),
+            None => (
+                Model::Rgb,
+                find_all(vec![Colour::RedBand, Colour::GreenBand, Colour::BlueBand]).unwrap_or(vec![1, 2, 3]),
+            ),
         };
-        let named = [ColorInterpretation::RedBand, ColorInterpretation::GreenBand, ColorInterpretation::BlueBand];
-        let is_single = bands.len() < 3;
-        let colour_bands = match named.map(find) {
-            _ if is_single => vec![1],
-            [Some(red), Some(green), Some(blue)] => vec![red as i32, green as i32, blue as i32],
-            _ => vec![1, 2, 3],
-        };
+        let alpha = find(Colour::AlphaBand);
+        chosen.extend(alpha);
+        let association = alpha.and_then(|band| bands[band as usize - 1].metadata_item("ALPHA", "IMAGE_STRUCTURE"));
+        let is_premultiplied = association.is_some_and(|word| word == "PREMULTIPLIED");
+        let nodata = first.no_data_value().filter(|&value| f64::from(value as u16) == value).map(|value| value as u16);
+        let is_whole_byte = levels.len() == 256 && levels[254] == 254;
         Ok(Self {
-            bands: colour_bands,
-            transparency,
-            palette: is_single.then(|| palette(first)),
-            nodata: first.no_data_value().filter(|&value| f64::from(value as u8) == value).map(|value| value as u8),
+            bands: chosen,
+            has_mask: alpha.is_none() && first.mask_flags()?.is_per_dataset(),
+            is_plain: matches!(model, Model::Rgb) && is_whole_byte && nodata.is_none() && !is_premultiplied,
+            model,
+            has_alpha: alpha.is_some(),
+            is_premultiplied,
+            levels,
+            nodata,
         })
     }
 
-    /// Turns the values that were read into colours.
-    pub fn apply(&self, pixels: &mut [[u8; 4]]) {
-        if let Some(nodata) = self.nodata {
-            let is_void = |pixel: &[u8; 4]| pixel[..self.bands.len()].iter().all(|&value| value == nodata);
-            pixels.iter_mut().filter(|pixel| is_void(pixel)).for_each(|pixel| pixel[3] = 0);
+    /// The colour of a pixel with one sample for each of [`Self::bands`].
+    pub fn of_samples(&self, samples: &[u16]) -> [u8; 4] {
+        let level = |at: usize| self.levels[usize::from(samples[at]).min(self.levels.len() - 1)];
+        let colour_count = samples.len() - usize::from(self.has_alpha);
+        if self.nodata.is_some_and(|nodata| samples[..colour_count].iter().all(|&sample| sample == nodata)) {
+            return [0; 4];
         }
-        if let Some(palette) = &self.palette {
-            for pixel in pixels {
-                let [red, green, blue, alpha] = palette[usize::from(pixel[0])];
-                *pixel = [red, green, blue, alpha.min(pixel[3])];
-            }
+        let through_ink = |at: usize| (u16::from(!level(at)) * u16::from(!level(3)) / 255) as u8;
+        let [red, green, blue, alpha] = match &self.model {
+            Model::Palette(palette) => palette.get(usize::from(samples[0])).copied().unwrap_or_default(),
+            Model::Rgb => [level(0), level(1), level(2), 255],
+            Model::Cmyk => [through_ink(0), through_ink(1), through_ink(2), 255],
+        };
+        let alpha = if self.has_alpha { alpha.min(level(colour_count)) } else { alpha };
+        if !self.is_premultiplied {
+            return [red, green, blue, alpha];
         }
+        let straight = |value: u8| (u32::from(value) * 255 / u32::from(alpha.max(1))).min(255) as u8;
+        [straight(red), straight(green), straight(blue), alpha]
     }
 }
 
-/// The band's colour table, or else a ramp of greys over the bits that it uses.
-fn palette(band: &RasterBand) -> Vec<[u8; 4]> {
-    use gdal::Metadata;
-    let table = band.color_table();
-    let bits = band.metadata_item("NBITS", "IMAGE_STRUCTURE").and_then(|bits| bits.parse::<u32>().ok());
-    let white = (1 << bits.unwrap_or(8).clamp(1, 8)) - 1;
-    let colour = |value: usize| match &table {
-        Some(table) => table.entry_as_rgb(value).map_or([0; 4], |it| [it.r, it.g, it.b, it.a].map(|part| part as u8)),
-        None => {
-            let grey = (value.min(white) * 255 / white) as u8;
-            [grey, grey, grey, 255]
-        }
-    };
-    (0..256).map(colour).collect()
+/// A ramp over the bits that the band uses. Types that no scanner writes hold codes, which are shown as they are.
+fn levels(band: &RasterBand) -> Vec<u8> {
+    let stored = if band.band_type() == GdalDataType::UInt16 { 16 } else { 8 };
+    let used = band.metadata_item("NBITS", "IMAGE_STRUCTURE").and_then(|bits| bits.parse::<u32>().ok());
+    let white: u32 = (1 << used.unwrap_or(stored).clamp(1, stored)) - 1;
+    (0..1 << stored).map(|value: u32| ((value.min(white) * 255 + white / 2) / white) as u8).collect()
+}
+
+/// The band's colour table, or else its greys.
+fn palette(dataset: &Dataset, band: &RasterBand, levels: &[u8]) -> Vec<[u8; 4]> {
+    if let Some(table) = band.color_table() {
+        let entries = (0..table.entry_count()).map_while(|value| table.entry_as_rgb(value));
+        return entries.map(|entry| [entry.r, entry.g, entry.b, entry.a].map(|part| part as u8)).collect();
+    }
+    let is_inverted = dataset.metadata_item("MINISWHITE", "IMAGE_STRUCTURE").is_some();
+    levels.iter().map(|&level| if is_inverted { !level } else { level }).map(|grey| [grey, grey, grey, 255]).collect()
 }

@@ -3,15 +3,18 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use gdal::raster::GdalType;
 use gdal::{Dataset, GdalOpenFlags, config};
-use gdal_sys::{CPLErr, GDALDataType, GDALRWFlag};
+use gdal_sys::{CPLErr, GDALRWFlag};
 
-use super::colours::{Colours, Transparency};
+use super::colours::Colours;
 use crate::gis::engine;
 use crate::model::{Error, Result};
 
 /// Without this, the damaged part of a JPEG file is filled with rubbish.
 const STRICT_JPEG: &str = "GDAL_ERROR_ON_LIBJPEG_WARNING";
+/// Reads uncompressed TIFF without a copy of each whole strip.
+const DIRECT_TIFF: &str = "GTIFF_DIRECT_IO";
 
 /// An open image, for one thread at a time.
 pub struct Reader {
@@ -21,8 +24,10 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn open(path: &Path) -> Result<Self> {
-        let dataset = engine::open(path, GdalOpenFlags::GDAL_OF_RASTER, "image")?;
+    pub fn open(path: &Path, pdf_dpi: Option<f64>) -> Result<Self> {
+        let option = pdf_dpi.map(|dpi| format!("DPI={dpi}"));
+        let open = || engine::open_with(path, GdalOpenFlags::GDAL_OF_RASTER, "image", option.as_deref().as_slice());
+        let dataset = with_option(DIRECT_TIFF, open)?;
         let colours = Colours::of(&dataset).map_err(|error| error.in_file(path))?;
         Ok(Self { path: path.to_owned(), dataset, colours })
     }
@@ -33,10 +38,7 @@ impl Reader {
 
     /// The pixels of a window, row by row.
     pub fn read(&mut self, columns: &Range<usize>, rows: &Range<usize>) -> Result<Vec<[u8; 4]>> {
-        config::set_thread_local_config_option(STRICT_JPEG, "YES")?;
-        let pixels = self.read_colours(columns, rows);
-        config::clear_thread_local_config_option(STRICT_JPEG)?;
-        pixels.map_err(|error| {
+        with_option(STRICT_JPEG, || self.read_colours(columns, rows)).map_err(|error| {
             Error::new(format!("the image is damaged or cut short ({})", error.cause().trim()))
                 .in_file(&self.path)
                 .remedy("Copy or download it again.")
@@ -44,35 +46,41 @@ impl Reader {
     }
 
     fn read_colours(&mut self, columns: &Range<usize>, rows: &Range<usize>) -> Result<Vec<[u8; 4]>> {
-        let mut pixels = self.read_bands(columns, rows)?;
-        let first = self.dataset.rasterband(1)?;
-        let alpha = match self.colours.transparency {
-            Transparency::None => None,
-            Transparency::Band(band) => Some(self.dataset.rasterband(band)?),
-            Transparency::Mask => Some(first.open_mask_band()?),
+        let mut pixels: Vec<_> = match (self.colours.is_plain, self.colours.bands.len()) {
+            (true, 3) => {
+                self.samples::<u8>(columns, rows)?.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]).collect()
+            }
+            (true, _) => self.samples::<u8>(columns, rows)?.as_chunks().0.to_vec(),
+            (false, bands) => self
+                .samples::<u16>(columns, rows)?
+                .chunks(bands)
+                .map(|samples| self.colours.of_samples(samples))
+                .collect(),
         };
-        if let Some(band) = &alpha {
+        let first = self.dataset.rasterband(1)?;
+        let mask = self.colours.has_mask.then(|| first.open_mask_band()).transpose()?;
+        if let Some(mask) = &mask {
             let size = (columns.len(), rows.len());
-            let values = band.read_as::<u8>((columns.start as isize, rows.start as isize), size, size, None)?;
-            pixels.iter_mut().zip(values.data()).for_each(|(pixel, &alpha)| pixel[3] = alpha);
+            let values = mask.read_as::<u8>((columns.start as isize, rows.start as isize), size, size, None)?;
+            pixels.iter_mut().zip(values.data()).for_each(|(pixel, &alpha)| pixel[3] = pixel[3].min(alpha));
         }
         // A tall strip is left with GDAL until its last row has been read.
         let piece_rows = first.block_size().1.max(1);
         if rows.start / piece_rows != rows.end / piece_rows || rows.end == first.y_size() {
-            self.dataset.rasterbands().flatten().chain(alpha).for_each(|band| forget_decoded(&band));
+            self.dataset.rasterbands().flatten().chain(mask).for_each(|band| forget_decoded(&band));
         }
-        self.colours.apply(&mut pixels);
         Ok(pixels)
     }
 
-    /// Reads all colour bands in one pass, which the `gdal` crate cannot.
+    /// Reads all bands in one pass, pixel after pixel, which the `gdal` crate cannot.
     #[expect(unsafe_code)]
-    fn read_bands(&mut self, columns: &Range<usize>, rows: &Range<usize>) -> Result<Vec<[u8; 4]>> {
-        let mut pixels = vec![[255; 4]; columns.len() * rows.len()];
-        let (width, height) = (columns.len() as i32, rows.len() as i32);
+    fn samples<T: GdalType + Copy + Default>(&mut self, columns: &Range<usize>, rows: &Range<usize>) -> Result<Vec<T>> {
         let bands = &mut self.colours.bands;
-        // SAFETY: `pixels` holds `height` rows of `width` pixels of four bytes, as the three
-        // spacings say, and at most three bands are written. GDAL checks the window.
+        let mut samples = vec![T::default(); columns.len() * rows.len() * bands.len()];
+        let (width, height) = (columns.len() as i32, rows.len() as i32);
+        let pixel_bytes = (size_of::<T>() * bands.len()) as i64;
+        // SAFETY: `samples` holds `height` rows of `width` pixels of one `T` for
+        // each band, as the three spacings say. GDAL checks the window.
         let (status, failure) = engine::watching(|| unsafe {
             gdal_sys::GDALDatasetRasterIOEx(
                 self.dataset.c_dataset(),
@@ -81,23 +89,31 @@ impl Reader {
                 rows.start as i32,
                 width,
                 height,
-                pixels.as_mut_ptr().cast(),
+                samples.as_mut_ptr().cast(),
                 width,
                 height,
-                GDALDataType::GDT_Byte,
+                T::gdal_ordinal(),
                 bands.len() as i32,
                 bands.as_mut_ptr(),
-                4,
-                4 * i64::from(width),
-                1,
+                pixel_bytes,
+                pixel_bytes * i64::from(width),
+                size_of::<T>() as i64,
                 std::ptr::null_mut(),
             )
         });
         match (status, failure) {
-            (CPLErr::CE_None, None) => Ok(pixels),
+            (CPLErr::CE_None, None) => Ok(samples),
             (_, failure) => Err(Error::new(failure.as_deref().unwrap_or("it cannot be decoded"))),
         }
     }
+}
+
+/// Runs `work` with one of GDAL's switches on for this thread.
+fn with_option<T>(switch: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    config::set_thread_local_config_option(switch, "YES")?;
+    let result = work();
+    config::clear_thread_local_config_option(switch)?;
+    result
 }
 
 /// Frees GDAL's copy of the pixels. Flushing the whole dataset would also rewind a JPEG decoder.

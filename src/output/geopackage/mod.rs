@@ -6,7 +6,6 @@ mod blob;
 mod features;
 mod pyramid;
 mod rtree;
-mod tile;
 
 use std::fs::File;
 use std::io::Read;

@@ -1,0 +1,161 @@
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use geo::{Coord, MultiPolygon};
+use serde::Serialize;
+
+use super::fit::{self, Fit};
+use super::orientation::View;
+use super::points::{ControlPoints, points_beside};
+use super::transform::{Inverse, Model, Transform};
+use super::{Alignment, Orientation, Sheet, source_crs};
+use crate::gis::{Crs, Scan};
+use crate::model::statistics::median;
+use crate::model::{Error, MethodError, PointError, Report, Result};
+
+/// The tie between a scan's pixels and the map.
+///
+/// ```no_run
+/// use urbichron::{Alignment, Georeference, Method, Report, Sheet};
+///
+/// let mut alignment = Alignment::default();
+/// alignment.method = Method::Auto;
+/// let sheet = Sheet::open("1865.tif".as_ref(), &alignment)?;
+/// let georeference = Georeference::new(sheet, &alignment, &Report::default())?;
+/// let [x, y] = georeference.forward([1200.0, 800.0]);
+/// println!("{x} {y} in {}", georeference.crs());
+/// # Ok::<(), urbichron::Error>(())
+/// ```
+pub struct Georeference {
+    pub(super) sheet: Sheet,
+    /// The picture in whose pixels the transform, the points and the mask are.
+    pub(super) view: View,
+    pub(super) model: Model,
+    pub(super) transform: Transform,
+    pub(super) mask: Option<MultiPolygon>,
+    /// What places the scan: its points, or itself.
+    pub(super) file: PathBuf,
+    crs: Crs,
+    accuracy: Accuracy,
+    inverse: OnceLock<Inverse>,
+}
+
+/// How well the control points agree with each other. Errors are those at a point when it is left out.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Accuracy {
+    /// The method in use. For `auto`, the one that it chose.
+    pub method: String,
+    /// Every method that has a point to spare.
+    pub methods: Vec<MethodError>,
+    /// The errors of the method in use. Empty for a scan that was placed already.
+    pub points: Vec<PointError>,
+}
+
+impl Accuracy {
+    /// The error of the method in use, if it has a point to spare.
+    pub fn error(&self) -> Option<&MethodError> {
+        self.methods.iter().find(|other| other.method == self.method)
+    }
+}
+
+impl Georeference {
+    /// Reads and checks the control points, and fits the transform. Doubtful points get warnings.
+    pub fn new(sheet: Sheet, alignment: &Alignment, report: &Report) -> Result<Self> {
+        Self::near(None, sheet, alignment, report)
+    }
+
+    /// As [`Self::new`], with a CRS to suggest if the points name none.
+    pub(crate) fn near(crs: Option<&Crs>, sheet: Sheet, alignment: &Alignment, report: &Report) -> Result<Self> {
+        let scan = sheet.scan();
+        let near = scan.and_then(|scan| scan.crs.clone()).or(crs.cloned());
+        let points = match alignment.points.clone().or_else(|| points_beside(&scan?.path)) {
+            Some(path) => Some(ControlPoints::read(&path, &sheet, alignment.map, report)?),
+            None => scan.and_then(ControlPoints::within),
+        };
+        let file = points.as_ref().map(|points| &points.file).or(scan.map(|scan| &scan.path)).cloned();
+        let georeference = match (points, scan) {
+            (Some(points), _) => Self::of_points(points, &sheet, alignment, near.as_ref(), report),
+            (None, Some(scan)) => Self::of_placement(scan, &sheet, alignment, near.as_ref(), report),
+            (None, None) => return Err(Error::new("there are no control points").remedy("Name their file.")),
+        };
+        georeference
+            .and_then(|it| it.masked(alignment, report))
+            .map_err(|error| error.in_file(&file.unwrap_or_default()))
+    }
+
+    fn of_points(
+        points: ControlPoints,
+        sheet: &Sheet,
+        alignment: &Alignment,
+        near: Option<&Crs>,
+        report: &Report,
+    ) -> Result<Self> {
+        let view = View::of_points(&points, sheet, alignment.orientation, report)?;
+        let mut points = points.in_pixels(view.size, sheet, report)?.screened(view.size, report)?;
+        let strays = fit::without_strays(&mut points, view.size, alignment, report)?;
+        let crs = source_crs::choose(alignment.crs.as_deref(), points.crs.as_deref(), &points.file, report)?;
+        let middle = |part: fn(Coord) -> f64| median(points.points.iter().map(|point| part(point.map)));
+        let crs = crs.ok_or_else(|| source_crs::missing(Coord { x: middle(|at| at.x), y: middle(|at| at.y) }, near))?;
+        source_crs::check_axes(&points, |pixel| view.to_upright.apply(pixel), &crs, report)?;
+        let (file, mask) = (points.file.clone(), points.mask.take());
+        let Fit { model, transform, accuracy } = Fit::new(points, strays, view.size, &crs, alignment, report)?;
+        Ok(Self { sheet: sheet.clone(), view, model, transform, mask, file, crs, accuracy, inverse: OnceLock::new() })
+    }
+
+    fn of_placement(
+        scan: &Scan,
+        sheet: &Sheet,
+        alignment: &Alignment,
+        near: Option<&Crs>,
+        report: &Report,
+    ) -> Result<Self> {
+        let placement = scan.placement.ok_or_else(|| {
+            Error::new("the image is not georeferenced and has no control points").remedy(
+                "Set points in the QGIS Georeferencer and save them beside the scan, \
+                 or name their file with --points, or as `points` in a project.",
+            )
+        })?;
+        if placement.inverse().is_none() || !geo::Vector2DOps::is_finite(placement.apply(scan.size())) {
+            return Err(Error::new("its pixels have no size").remedy("Georeference it again."));
+        }
+        let crs = source_crs::choose(alignment.crs.as_deref(), scan.crs.as_ref().map(Crs::wkt2), &scan.path, report)?;
+        Ok(Self {
+            sheet: sheet.clone(),
+            view: View::of(sheet, Orientation::Stored),
+            model: Model::Polynomial(1),
+            transform: Transform::affine(placement, scan.size()),
+            mask: None,
+            file: scan.path.clone(),
+            crs: crs.ok_or_else(|| source_crs::missing(placement.apply(scan.size() / 2.0), near))?,
+            accuracy: Accuracy { method: "placed".to_owned(), ..Accuracy::default() },
+            inverse: OnceLock::new(),
+        })
+    }
+
+    /// The map position of a column and row, which count from the scan's top-left corner.
+    pub fn forward(&self, pixel: [f64; 2]) -> [f64; 2] {
+        self.transform.forward(pixel.into()).into()
+    }
+
+    /// The column and row that go to a map position. Far from the scan there may be none.
+    pub fn inverse(&self, map: [f64; 2]) -> Option<[f64; 2]> {
+        let inverse = self.inverse.get_or_init(|| Inverse::of(&self.transform));
+        inverse.pixel(&self.transform, map.into()).map(Into::into)
+    }
+
+    /// The CRS of the map positions.
+    pub fn crs(&self) -> &Crs {
+        &self.crs
+    }
+
+    /// How far to trust it.
+    pub fn accuracy(&self) -> &Accuracy {
+        &self.accuracy
+    }
+
+    /// The file that places the scan: that of the points, or the scan itself.
+    pub fn file(&self) -> &Path {
+        &self.file
+    }
+}

@@ -1,0 +1,89 @@
+//! Tables with a header: the `.points` files of QGIS, Map Warper's CSV, and those that people type.
+
+use std::path::Path;
+
+use geo::Coord;
+
+use super::{Axes, ControlPoint, ControlPoints, coordinate};
+use crate::gis::{Row, Table, read_text};
+use crate::model::{Error, Report, Result, parse_number};
+
+/// The names of two columns, across and then down or north.
+type Names = [&'static [&'static str]; 2];
+
+const CANVAS: Names = [&["sourceX", "pixelX", "X source"], &["sourceY", "pixelY", "Y source"]];
+const PIXEL: Names = [&["column", "col", "pixel", "px", "imageX"], &["row", "line", "py", "imageY"]];
+const MAP: Names = [&["mapX", "X map", "easting", "east"], &["mapY", "Y map", "northing", "north"]];
+const LON_LAT: Names = [&["lon", "lng", "long", "longitude"], &["lat", "latitude"]];
+/// These stand for whichever pair is not named otherwise.
+const PLAIN: Names = [&["x"], &["y"]];
+
+struct Columns {
+    pixel: [usize; 2],
+    map: [usize; 2],
+    axes: Axes,
+    is_lon_lat: bool,
+}
+
+impl Columns {
+    fn of(table: &Table) -> Option<Self> {
+        let pair = |[across, down]: Names| Some([table.column(across)?, table.column(down)?]);
+        let (canvas, map, lon_lat) = (pair(CANVAS), pair(MAP), pair(LON_LAT));
+        let columns = Self {
+            pixel: canvas.or(pair(PIXEL)).or(pair(PLAIN))?,
+            map: map.or(lon_lat).or(pair(PLAIN))?,
+            axes: if canvas.is_some() { Axes::Canvas } else { Axes::Unknown },
+            is_lon_lat: map.is_none() && lon_lat.is_some(),
+        };
+        (columns.pixel != columns.map).then_some(columns)
+    }
+}
+
+/// The table, and the CRS that a comment names.
+fn open(path: &Path) -> Result<(Table, Option<String>)> {
+    let expected = [CANVAS, PIXEL, MAP, LON_LAT, PLAIN].as_flattened().concat();
+    if Table::is_spreadsheet(path) {
+        return Ok((Table::read(path, &expected)?, None));
+    }
+    let text = read_text(path)?;
+    let is_crs = |key: &str| key.trim_matches(['#', ' ', '"']).eq_ignore_ascii_case("CRS");
+    let crs = text.lines().filter_map(|line| line.split_once(':')).find(|(key, _)| is_crs(key));
+    let crs = crs.map(|(_, crs)| crs.trim().trim_end_matches([',', ';', '\t', '"', ' '])).filter(|crs| !crs.is_empty());
+    // Comments become empty lines, so that rows keep their numbers.
+    let is_comment = |line: &str| line.trim_start_matches([' ', '"']).starts_with('#');
+    let lines: Vec<&str> = text.lines().map(|line| if is_comment(line) { "" } else { line }).collect();
+    Ok((Table::parse(path, &lines.join("\n"), &expected)?, crs.map(str::to_owned)))
+}
+
+pub fn has_columns(path: &Path) -> bool {
+    open(path).is_ok_and(|(table, _)| Columns::of(&table).is_some())
+}
+
+pub fn read(path: &Path, report: &Report) -> Result<ControlPoints> {
+    let unknown = || {
+        Error::new("these are not control points in a known format").remedy(
+            "Use a file from QGIS, ArcGIS, GDAL, OziExplorer, Map Warper or Allmaps, \
+             or a table with the columns column, row, mapX and mapY.",
+        )
+    };
+    let (table, crs) = open(path).map_err(|error| if error.cause() == Table::NO_HEADER { unknown() } else { error })?;
+    let columns = Columns::of(&table).ok_or_else(unknown)?;
+    let enable = table.column(&["enable", "enabled"]);
+    let position = |row: &Row, pair: [usize; 2]| -> Result<Coord> {
+        let [x, y] = pair.map(|column| coordinate(row.get(column).unwrap_or_default(), row.number));
+        Ok(Coord { x: x?, y: y? })
+    };
+    let is_off = |cell: &str| parse_number(cell) == Some(0.0) || ["false", "no"].contains(&&*cell.to_lowercase());
+    let mut points = Vec::new();
+    for row in &table.rows {
+        table.check_width(row)?;
+        if row.get(enable).is_some_and(is_off) {
+            report.skip(path, "disabled control points", format_args!("row {}", row.number));
+        } else {
+            let (pixel, map) = (position(row, columns.pixel)?, position(row, columns.map)?);
+            points.push(ControlPoint { pixel, map, row: row.number });
+        }
+    }
+    let crs = crs.or_else(|| columns.is_lon_lat.then(|| "EPSG:4326".to_owned()));
+    Ok(ControlPoints::new(path, points, crs, columns.axes))
+}

@@ -1,0 +1,53 @@
+use std::path::Path;
+
+use geo::Coord;
+
+use super::Alignment;
+use crate::gis::Scan;
+use crate::model::{Error, Result};
+
+/// A scan, or only its size where its pixels are not needed.
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    scan: Option<Scan>,
+    size: Coord,
+    dpi: Option<f64>,
+}
+
+impl Sheet {
+    /// Reads the header of an image.
+    pub fn open(image: &Path, alignment: &Alignment) -> Result<Self> {
+        let scan = Scan::open(image, dpi(alignment)?)?;
+        Ok(Self { size: scan.size(), dpi: scan.dpi, scan: Some(scan) })
+    }
+
+    /// A sheet of this many columns and rows.
+    pub fn of_size(columns: u32, rows: u32, alignment: &Alignment) -> Result<Self> {
+        if columns == 0 || rows == 0 {
+            return Err(Error::new("a scan needs a width and a height").remedy("Give its size in pixels."));
+        }
+        Ok(Self { scan: None, size: Coord { x: columns.into(), y: rows.into() }, dpi: dpi(alignment)? })
+    }
+
+    pub(crate) fn scan(&self) -> Option<&Scan> {
+        self.scan.as_ref()
+    }
+
+    /// Of the pixels as they are stored.
+    pub(crate) fn size(&self) -> Coord {
+        self.size
+    }
+
+    pub(crate) fn dpi(&self) -> Option<f64> {
+        self.dpi
+    }
+}
+
+fn dpi(alignment: &Alignment) -> Result<Option<f64>> {
+    match alignment.dpi {
+        Some(dpi) if !(1.0..=10_000.0).contains(&dpi) => {
+            Err(Error::new(format!("{dpi} dots an inch are not possible")).remedy("Give a number such as 300."))
+        }
+        dpi => Ok(dpi),
+    }
+}

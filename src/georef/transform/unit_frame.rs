@@ -1,0 +1,26 @@
+use geo::{Coord, Vector2DOps};
+
+use crate::model::statistics::{mean, root_mean_square};
+
+/// Coordinates in which some positions have their mean at zero and a spread of one, which keeps a fit's sums exact.
+#[derive(Clone, Copy, Debug)]
+pub struct UnitFrame {
+    pub centre: Coord,
+    pub spread: f64,
+}
+
+impl UnitFrame {
+    pub fn of(positions: impl Iterator<Item = Coord> + Clone) -> Self {
+        let centre = Coord { x: mean(positions.clone().map(|at| at.x)), y: mean(positions.clone().map(|at| at.y)) };
+        let spread = root_mean_square(positions.map(|at| (at - centre).magnitude()));
+        Self { centre, spread: spread.max(f64::MIN_POSITIVE) }
+    }
+
+    pub fn enter(&self, position: Coord) -> Coord {
+        (position - self.centre) / self.spread
+    }
+
+    pub fn leave(&self, position: Coord) -> Coord {
+        position * self.spread + self.centre
+    }
+}

@@ -1,0 +1,118 @@
+//! Warping a shelf of scans.
+
+use std::path::{Path, PathBuf};
+
+use super::{Georef, GeorefSummary, has_extension, stamp};
+use crate::gis::{Overwrite, stamp_of};
+use crate::model::{Error, Report, Result};
+
+const SCANS: [&str; 10] = ["tif", "tiff", "jpg", "jpeg", "jp2", "png", "pdf", "gif", "bmp", "webp"];
+
+/// What has become of one scan among several.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SheetResult {
+    /// The scan.
+    pub scan: PathBuf,
+    /// Its GeoTIFF.
+    pub output: PathBuf,
+    /// Whether that was written.
+    pub outcome: SheetOutcome,
+}
+
+/// Whether a scan among several was warped.
+#[derive(Clone, Debug)]
+pub enum SheetOutcome {
+    /// It was.
+    Warped(GeorefSummary),
+    /// Its GeoTIFF had been made from the same scan, points and options.
+    UpToDate,
+    /// It could not be.
+    Failed(Error),
+}
+
+impl Georef {
+    /// Warps `scans`, and those in the folders among them, into `folder`. A bad one does not stop the rest.
+    pub fn batch(&self, scans: &[PathBuf], folder: &Path, report: &Report) -> Result<Vec<SheetResult>> {
+        if folder.is_file() || super::is_tiff(folder) && !folder.is_dir() {
+            return Err(Error::new("several scans need a folder for their output")
+                .in_file(folder)
+                .remedy("Name a folder."));
+        } else if let Some(path) = &self.write_points {
+            return Err(Error::new("one file cannot hold the points of several scans")
+                .in_file(path)
+                .remedy("Name one scan."));
+        } else if let Some(points) = self.alignment.points.as_ref().filter(|points| !has_extension(points, &["json"])) {
+            return Err(Error::new("these points cannot belong to several scans")
+                .in_file(points)
+                .remedy("Leave --points out, and keep each scan's points beside it under its name."));
+        }
+        let mut scans = Error::all(scans.iter().map(|path| listed(path)))?.concat();
+        let mut seen = std::collections::HashSet::new();
+        scans.retain(|scan| seen.insert(scan.clone()));
+        let stem = |scan: &Path| scan.file_stem().unwrap_or_default().to_ascii_lowercase();
+        let mut results: Vec<SheetResult> = Vec::new();
+        for (number, scan) in (1..).zip(&scans) {
+            // 1865.jpg and 1865.png must not both become 1865.tif.
+            let has_namesake = scans.iter().any(|other| other != scan && stem(other) == stem(scan));
+            let name = if has_namesake { scan.file_name() } else { scan.file_stem() };
+            let output = folder.join(name.unwrap_or_default()).with_added_extension("tif");
+            drop(report.stage(format!("Scan {number} of {}: {}", scans.len(), scan.display()), None));
+            let is_taken = results.iter().any(|earlier| earlier.output == output) || is_among(&output, &scans);
+            let outcome = if is_taken {
+                let cause = format!("its output, {}, is a scan or the output of one", output.display());
+                SheetOutcome::Failed(Error::new(cause).in_file(scan).remedy("Write it to another folder."))
+            } else {
+                self.one_of_many(scan, &output, report)
+            };
+            results.push(SheetResult { scan: scan.clone(), output, outcome });
+        }
+        Ok(results)
+    }
+
+    fn one_of_many(&self, scan: &Path, output: &Path, report: &Report) -> SheetOutcome {
+        let diagnosis = self.diagnosis.as_ref().zip(output.file_name());
+        let diagnosis = diagnosis.map(|(folder, name)| folder.join(name).with_extension("gpkg"));
+        let georef = Self { diagnosis, ..self.clone() };
+        let done = match stamp_of(output) {
+            Some(stamp) if stamp == stamp::of(self, scan) => match georef.diagnosis.as_ref() {
+                Some(diagnosis) if !diagnosis.exists() => georef.scan(scan, None, report).map(|_| None),
+                _ => Ok(None),
+            },
+            Some(_) if self.overwrite == Overwrite::Refuse => {
+                Err(Error::new("this was made from another scan, other points or other options")
+                    .in_file(output)
+                    .remedy("Add --force to replace what is out of date."))
+            }
+            _ => georef.scan(scan, Some(output), report).map(Some),
+        };
+        done.map_or_else(SheetOutcome::Failed, |summary| summary.map_or(SheetOutcome::UpToDate, SheetOutcome::Warped))
+    }
+}
+
+fn is_among(path: &Path, others: &[PathBuf]) -> bool {
+    let namesakes = others.iter().filter(|other| other.file_name() == path.file_name());
+    path.canonicalize().is_ok_and(|path| namesakes.filter_map(|other| other.canonicalize().ok()).any(|it| it == path))
+}
+
+/// The scans in a folder, without earlier outputs and their pages, or else the file itself.
+fn listed(path: &Path) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let entries = path.read_dir().and_then(Iterator::collect::<std::io::Result<Vec<_>>>);
+    let entries = entries.map_err(|cause| Error::io(path, &cause))?;
+    let shown = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    let is_page = |file: &Path| {
+        has_extension(file, &["png"]) && ["gpkg", "tif"].iter().all(|it| file.with_extension(it).exists())
+    };
+    let is_scan = |file: &PathBuf| has_extension(file, &SCANS) && stamp_of(file).is_none() && !is_page(file);
+    let mut scans: Vec<_> = shown.map(|entry| entry.path()).filter(is_scan).collect();
+    scans.sort();
+    if scans.is_empty() {
+        return Err(Error::new("this folder holds no scan")
+            .in_file(path)
+            .remedy("Name the folder that holds the TIFF, JPEG, PNG or PDF files themselves."));
+    }
+    Ok(scans)
+}

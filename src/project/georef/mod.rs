@@ -1,0 +1,214 @@
+//! Georeferencing scans and traced layers on their own, outside a project.
+
+mod batch;
+mod extras;
+mod stamp;
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use crate::georef::{Accuracy, Alignment, Georeference, Sheet, Target, WarpedScan, points_beside, warp_cells};
+use crate::gis::classes::{ClassRaster, Placement, write_classes};
+use crate::gis::{
+    Compression, Crs, GeoTiff, OutputFile, Overwrite, RasterFormat, VectorFormat, VectorLayer, VectorWriter,
+    copy_geotiff,
+};
+use crate::model::{Error, Report, Result, worded_enum};
+pub use batch::{SheetOutcome, SheetResult};
+use extras::Extras;
+
+worded_enum! {
+    /// How the output's pixels are taken from the scan's.
+    #[derive(Default)]
+    pub enum Resampling {
+        /// The nearest for a map of classes, and otherwise bilinear.
+        #[default]
+        Auto = "auto",
+        /// Blended, over a wider area where the scan shrinks.
+        Bilinear = "bilinear",
+        /// From the nearest, so that no new value appears.
+        Nearest = "nearest",
+    }
+}
+
+/// How to warp scans, and what to write.
+///
+/// ```no_run
+/// use urbichron::{Georef, Method, Report};
+///
+/// let mut georef = Georef::default();
+/// georef.alignment.method = Method::Auto;
+/// let summary = georef.scan("1865.jpg".as_ref(), Some("1865.tif".as_ref()), &Report::default())?;
+/// println!("{:?}", summary.accuracy.error());
+/// # Ok::<(), urbichron::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Georef {
+    /// How a scan is tied to the map.
+    pub alignment: Alignment,
+    /// The CRS of the output. By default that of the points.
+    pub to_crs: Option<Crs>,
+    /// The height of an output pixel in the units of its CRS. By default the scan's own.
+    pub resolution: Option<f64>,
+    /// How pixels are sampled.
+    pub resampling: Resampling,
+    /// How the GeoTIFF is packed.
+    pub compression: Compression,
+    /// How the GeoTIFF is laid out.
+    pub format: RasterFormat,
+    /// A GeoPackage for the diagnosis, with a PNG beside it. For several scans, a folder.
+    pub diagnosis: Option<PathBuf>,
+    /// A `.points` file or a `.json` annotation for the control points.
+    pub write_points: Option<PathBuf>,
+    /// The address of the scan's IIIF image service, which an annotation names.
+    pub iiif_image: Option<String>,
+    /// Whether outputs may replace files.
+    pub overwrite: Overwrite,
+}
+
+/// What [`Georef`] has done with one scan or layer.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct GeorefSummary {
+    /// The file that placed the scan.
+    pub points: String,
+    /// The CRS of the output.
+    pub crs: String,
+    /// How far to trust it.
+    pub accuracy: Accuracy,
+    /// The columns and rows of the raster, if one was written.
+    pub size: Option<[usize; 2]>,
+    /// The height of its pixels on the ground, in metres.
+    pub pixel_metres: Option<f64>,
+    /// Whether it was sampled as a map of classes.
+    pub has_classes: bool,
+    /// The features of the layer, if one was written.
+    pub features: Option<usize>,
+}
+
+impl Georef {
+    /// Warps a scan into the GeoTIFF `output`. Without one, only the diagnosis and the points are written.
+    pub fn scan(&self, image: &Path, output: Option<&Path>, report: &Report) -> Result<GeorefSummary> {
+        if let Some(output) = output.filter(|output| !is_tiff(output)) {
+            return Err(Error::new("a warped scan is a GeoTIFF").in_file(output).remedy("End the name in .tif."));
+        }
+        let sheet = Sheet::open(image, &self.alignment)?;
+        if sheet.scan().is_some_and(|scan| scan.has_more_pages) {
+            let warning = Error::new("it has several pages, and only the first is used").in_file(image);
+            report.warn(warning.remedy("Save each page to a file of its own."));
+        }
+        self.run(sheet, &self.inputs(image), output, report, |georeference, crs, file, summary| {
+            self.warp(georeference, crs, &stamp::of(self, image), file, summary, report)
+        })
+    }
+
+    /// Carries a vector layer that was traced on the unwarped `sheet` to the map.
+    pub fn layer(&self, layer: &Path, sheet: Sheet, output: &Path, report: &Report) -> Result<GeorefSummary> {
+        let format = VectorFormat::of(output).ok_or_else(|| {
+            let remedy = format!("End the name in {}.", VectorFormat::EXTENSIONS);
+            Error::new("this is not the name of a vector file").in_file(output).remedy(remedy)
+        })?;
+        let names = VectorLayer::names(layer)?;
+        let mut layers = match format {
+            VectorFormat::GeoPackage if names.len() > 1 => {
+                Error::all(names.iter().map(|name| VectorLayer::open(layer, Some(name))?.records(None)))?
+            }
+            _ => vec![VectorLayer::open(layer, None)?.records(None)?],
+        };
+        let mut inputs = self.inputs(sheet.scan().map_or(layer, |scan| &scan.path));
+        inputs.extend(super::checksums::parts(&[layer.to_owned()]));
+        self.run(sheet, &inputs, Some(output), report, |georeference, crs, file, summary| {
+            let mut writer = VectorWriter::create(file.draft(), format)?;
+            for records in &mut layers {
+                georeference.carry(records, layer, crs, report)?;
+                records.fit_text_to(format, output, report);
+                writer.add(records, Some(crs))?;
+            }
+            summary.features = Some(layers.iter().map(|records| records.rows.len()).sum());
+            writer.finish()
+        })
+    }
+
+    /// Whether a file holds features rather than pixels.
+    pub fn is_layer(path: &Path) -> bool {
+        crate::gis::Scan::open(path, None).is_err() && VectorLayer::names(path).is_ok_and(|names| !names.is_empty())
+    }
+
+    fn inputs(&self, image: &Path) -> Vec<PathBuf> {
+        let beside = self.alignment.points.is_none().then(|| points_beside(image)).flatten();
+        [image.to_owned()].into_iter().chain(beside).chain(self.alignment.files().cloned()).collect()
+    }
+
+    /// Reserves every output, fits the transform, lets `write` fill the main output, and commits them all.
+    fn run(
+        &self,
+        sheet: Sheet,
+        inputs: &[PathBuf],
+        output: Option<&Path>,
+        report: &Report,
+        write: impl FnOnce(&Georeference, &Crs, &OutputFile, &mut GeorefSummary) -> Result<()>,
+    ) -> Result<GeorefSummary> {
+        let file = output.map(|output| OutputFile::create(output, self.overwrite, inputs)).transpose()?;
+        let extras = Extras::reserve(self, output, inputs)?;
+        let georeference = Georeference::near(self.to_crs.as_ref(), sheet, &self.alignment, report)?;
+        let crs = self.to_crs.as_ref().unwrap_or(georeference.crs());
+        let mut summary = GeorefSummary {
+            points: georeference.file().display().to_string(),
+            crs: crs.to_string(),
+            accuracy: georeference.accuracy().clone(),
+            ..GeorefSummary::default()
+        };
+        let extras = extras.write(self, &georeference, &inputs[0])?;
+        if let Some(file) = &file {
+            write(&georeference, crs, file, &mut summary).map_err(|error| error.in_file(file.target()))?;
+        }
+        extras.into_iter().chain(file).try_for_each(OutputFile::commit)?;
+        Ok(summary)
+    }
+
+    fn warp(
+        &self,
+        georeference: &Georeference,
+        crs: &Crs,
+        stamp: &str,
+        file: &OutputFile,
+        summary: &mut GeorefSummary,
+        report: &Report,
+    ) -> Result<()> {
+        let (scan, layout) = georeference.lay(Target { crs, resolution: self.resolution })?;
+        let grid = layout.grid;
+        summary.size = Some([grid.columns, grid.rows]);
+        summary.pixel_metres =
+            crs.ground_scale_at(grid.bounds().center()).ok().map(|(_, north)| north * grid.pixel_height);
+        let tiff = GeoTiff { crs, format: self.format, compression: self.compression, stamp, big_from: 1 << 32 };
+        let codes =
+            (self.resampling != Resampling::Bilinear).then(|| ClassRaster::open(&scan.path, None).ok()).flatten();
+        let has_codes = |raster: &ClassRaster| match self.resampling {
+            _ if raster.placement.pixel_count() != scan.columns * scan.rows => None,
+            Resampling::Nearest if !raster.encoding.is_rgb => raster.read_onto(&raster.placement).ok(),
+            _ => raster.read_if_classes(),
+        };
+        if let Some((raster, (classes, cells))) = codes.as_ref().and_then(|raster| Some((raster, has_codes(raster)?))) {
+            let _stage = report.stage("Warping classes", None);
+            let (placement, plain) = (Placement::of_grid(&grid, crs)?, file.scratch("classes.tif"));
+            write_classes(&plain, &placement, &raster.encoding, &classes, &warp_cells(cells, &scan, &layout))?;
+            summary.has_classes = true;
+            return copy_geotiff(&plain, &tiff, file);
+        }
+        summary.has_classes = match self.resampling {
+            Resampling::Auto => self.compression != Compression::Jpeg && scan.has_flat_colours()?,
+            chosen => chosen == Resampling::Nearest,
+        };
+        tiff.write(&WarpedScan::new(scan, layout, summary.has_classes)?, file, report)
+    }
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}
+
+fn is_tiff(path: &Path) -> bool {
+    has_extension(path, &["tif", "tiff", "gtif", "gtiff", "geotiff", "cog"])
+}
