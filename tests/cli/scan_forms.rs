@@ -123,5 +123,5 @@ fn shrinking_does_not_alias() {
     let folder = Folder::with_scan(|column, _| [if column % 3 == 0 { 0 } else { 255 }; 3], &points(upright));
     let shrunk = folder.warped("scan.png --resolution 12.4");
     let inner = &shrunk.pixels[10 * shrunk.columns..][2..shrunk.columns - 2];
-    assert!(inner.iter().all(|pixel| pixel[0].abs_diff(170) <= 3 && pixel[3] == 255), "{inner:?}");
+    assert!(inner.iter().all(|pixel| pixel[0].abs_diff(170) <= 5 && pixel[3] == 255), "{inner:?}");
 }

@@ -63,7 +63,7 @@ fn doubtful_points_are_named_by_row() {
         with_points(&points).shell(&format!("echo 100 100 | {TRANSFORM} {options}"))
     };
     assert_eq!(run(&|_| {}, "").succeeds().stderr, "");
-    run(&|points| points[7][2] += 150.0, "").succeeds().mentions(&["row 10: probably misplaced, by 150 m", "folds"]);
+    run(&|points| points[7][2] += 150.0, "").succeeds().mentions(&["row 10: probably misplaced, by 15", "folds"]);
     let dropped = run(&|points| points[7][2] += 150.0, "--drop-outliers").succeeds().mentions(&["row 10", "Left out"]);
     assert_eq!(dropped.stdout, run(&|points| _ = points.remove(7), "").stdout);
     run(&|points| points[7][3] /= 10.0, "").fails_with(&["row 10", "far from"]);

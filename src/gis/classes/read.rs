@@ -4,7 +4,7 @@ use std::ffi::CStr;
 use std::path::{Path, PathBuf};
 
 use gdal::raster::{ColorInterpretation, GdalDataType, RasterBand};
-use gdal::{Dataset, GdalOpenFlags};
+use gdal::{Dataset, GdalOpenFlags, Metadata};
 use rustc_hash::FxHashMap;
 
 use super::{Cell, Colour, Encoding, MOST_CLASSES, NO_DATA, Placement, Swatch};
@@ -54,7 +54,9 @@ impl ClassRaster {
     pub fn read_if_classes(&self) -> Option<(Vec<Swatch>, Vec<Cell>)> {
         const MOST_VALUES: usize = 64;
         const FLAT_SHARE: f64 = 0.6;
-        let (swatches, cells) = (!self.encoding.is_rgb).then(|| self.read_onto(&self.placement).ok())??;
+        let has_few_greys = self.dataset.rasterband(1).ok()?.metadata_item("NBITS", "IMAGE_STRUCTURE").is_some()
+            && !self.encoding.has_colours();
+        let (swatches, cells) = (!self.encoding.is_rgb && !has_few_greys).then(|| self.read_onto(&self.placement).ok())??;
         let is_ink_or_paper = |swatch: &Swatch| match swatch.colour {
             Some(colour) => colour == [0; 3] || colour == [255; 3],
             None => swatch.code.is_some_and(|code| [0.0, 255.0, 65_535.0].contains(&code)),

@@ -43,7 +43,7 @@ pub struct Scan {
     pub has_more_pages: bool,
     /// The part that counts, in pixels. The rest is read as transparent.
     pub mask: Option<MultiPolygon>,
-    /// The dots an inch at which a PDF is drawn, if the user chose them.
+    /// The dots an inch at which a PDF is drawn, unless GDAL's default serves.
     pdf_dpi: Option<f64>,
     access: Access,
     data_type: GdalDataType,
@@ -61,7 +61,7 @@ impl Scan {
     pub fn open(path: &Path, dpi: Option<f64>) -> Result<Self> {
         let mut dataset = Reader::open(path, None)?.into_dataset();
         let driver = dataset.driver().short_name();
-        let pdf_dpi = dpi.filter(|_| driver == "PDF");
+        let pdf_dpi = (driver == "PDF").then(|| dpi.or_else(|| tags::scanned_pdf_dpi(&dataset))).flatten();
         if pdf_dpi.is_some() {
             dataset = Reader::open(path, pdf_dpi)?.into_dataset();
         } else if driver == "JPEG" {

@@ -45,6 +45,13 @@ pub fn dpi(dataset: &Dataset, path: &Path) -> Option<f64> {
     tagged.or_else(|| jfif_dpi(path)).filter(|&dpi| dpi > 1.0)
 }
 
+/// For a PDF that is one image, the dots an inch that give back its pixels. At its exact resolution the
+/// renderer would stretch it by a pixel and blur it, so the page is drawn a tenth of a pixel smaller.
+pub fn scanned_pdf_dpi(dataset: &Dataset) -> Option<f64> {
+    let (own, (columns, rows)) = (dataset.metadata_item("DPI", "")?.parse::<f64>().ok()?, dataset.raster_size());
+    Some(own * (1.0 - 0.1 / columns.max(rows) as f64))
+}
+
 fn jfif_dpi(path: &Path) -> Option<f64> {
     let mut head = [0; 16];
     File::open(path).ok()?.read_exact(&mut head).ok()?;
