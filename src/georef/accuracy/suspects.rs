@@ -9,10 +9,10 @@ use super::metres;
 use super::spline_modes::{District, Splines};
 use crate::georef::points::ControlPoint;
 use crate::georef::transform::fit_affine;
-use crate::model::statistics::median;
+use crate::model::statistics::root_mean_square;
 
-/// How many times the median a suspect's standardised error is. Old maps have many errors of three or four.
-const TIMES_MEDIAN: f64 = 4.5;
+/// A suspect's standardised error is this many times the others' root mean square. Old maps have many of three.
+const TIMES_USUAL: f64 = 4.0;
 /// An error below this many pixels is a click that is slightly off.
 const LEAST_PIXELS: f64 = 3.0;
 /// The share of small, sound sets in which a point may be named.
@@ -51,7 +51,7 @@ fn in_district(
         precision.ger(-1.0 / own, &column, &column, 1.0);
         left.retain(|&at| at != worst);
         removed.push((worst, miss));
-        let usual = median(surprises(&left, &pulls, &precision).into_iter().map(|(surprise, _)| surprise));
+        let usual = root_mean_square(surprises(&left, &pulls, &precision).into_iter().map(|(surprise, _)| surprise));
         if surprise > threshold(left.len(), removed.len()) * usual && is_visible(miss) {
             confirmed = removed.len();
         }
@@ -60,12 +60,11 @@ fn in_district(
     suspects.map(|&(at, miss)| (district.members[at], miss)).collect()
 }
 
-/// The median of few errors is itself uncertain. This follows the tail of the F distribution, and rises with
+/// The usual size of few errors is itself uncertain. This follows the tail of the F distribution, and rises with
 /// each point that has gone, since leaving out the worst makes any set look better.
 fn threshold(others: usize, removed: usize) -> f64 {
-    const RMS_PER_MEDIAN: f64 = 1.2;
     let freedom = others as f64 - 3.0;
     let chance = FALSE_ALARMS / (others + removed) as f64;
-    let by_chance = RMS_PER_MEDIAN * (freedom * (chance.powf(-1.0 / freedom) - 1.0)).sqrt();
-    by_chance.max(TIMES_MEDIAN) * (1.0 + 2.0 * (removed - 1) as f64 / others as f64)
+    let by_chance = (freedom * (chance.powf(-1.0 / freedom) - 1.0)).sqrt();
+    by_chance.max(TIMES_USUAL) * (1.0 + 2.0 * (removed - 1) as f64 / others as f64)
 }

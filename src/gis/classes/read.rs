@@ -56,7 +56,8 @@ impl ClassRaster {
         const FLAT_SHARE: f64 = 0.6;
         let has_few_greys = self.dataset.rasterband(1).ok()?.metadata_item("NBITS", "IMAGE_STRUCTURE").is_some()
             && !self.encoding.has_colours();
-        let (swatches, cells) = (!self.encoding.is_rgb && !has_few_greys).then(|| self.read_onto(&self.placement).ok())??;
+        let (swatches, cells) =
+            (!self.encoding.is_rgb && !has_few_greys).then(|| self.read_onto(&self.placement).ok())??;
         let is_ink_or_paper = |swatch: &Swatch| match swatch.colour {
             Some(colour) => colour == [0; 3] || colour == [255; 3],
             None => swatch.code.is_some_and(|code| [0.0, 255.0, 65_535.0].contains(&code)),

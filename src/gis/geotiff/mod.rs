@@ -145,3 +145,41 @@ fn write_cog(mut layout: Layout, mut heap: File, path: &Path) -> io::Result<()> 
     }
     file.flush()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gis::Overwrite;
+    use crate::model::Grid;
+
+    struct Ramp;
+
+    impl Picture for Ramp {
+        fn grid(&self) -> Grid {
+            Grid { origin: (5e5, 5e6).into(), pixel_width: 1.0, pixel_height: 1.0, columns: 512, rows: 256 }
+        }
+
+        fn draw(&self, column: usize, _: usize, size: usize, rgba: &mut [[u8; 4]]) -> Result<()> {
+            rgba.iter_mut().enumerate().for_each(|(at, pixel)| *pixel = [((column + at % size) / 2) as u8, 0, 0, 255]);
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn a_file_past_the_limit_is_a_bigtiff_that_gdal_reads() {
+        let (folder, crs) = (tempfile::tempdir().unwrap(), Crs::parse("EPSG:32632").unwrap());
+        for (format, big_from, magic) in [
+            (RasterFormat::Cog, 500_000, b'+'),
+            (RasterFormat::Gtiff, 500_000, b'+'),
+            (RasterFormat::Cog, 900_000, b'*'),
+        ] {
+            let file = OutputFile::create(&folder.path().join("a.tif"), Overwrite::Refuse, &[]).unwrap();
+            let tiff = GeoTiff { crs: &crs, format, compression: Compression::None, stamp: "mark", big_from };
+            tiff.write(&Ramp, &file, &Report::default()).unwrap();
+            assert_eq!((std::fs::read(file.draft()).unwrap()[2], stamp_of(file.draft())), (magic, Some("mark".into())));
+            let dataset = gdal::Dataset::open(file.draft()).unwrap();
+            let row = dataset.rasterband(1).unwrap().read_as::<u8>((0, 255), (512, 1), (512, 1), None).unwrap();
+            assert!(row.data().iter().copied().eq((0..512).map(|column| (column / 2) as u8)));
+        }
+    }
+}

@@ -1,0 +1,19 @@
+"""Measuring one run of a program."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+
+def measure(command: list[str], output: Path) -> tuple[float, float]:
+    """The seconds and the peak megabytes of a command that writes `output` afresh."""
+    output.unlink(missing_ok=True)
+    # What an earlier run has left unwritten must not slow this one.
+    subprocess.run(["sync"], check=True)
+    with tempfile.NamedTemporaryFile("r") as log:
+        timed = ["/usr/bin/time", "-f", "%e %M", "-o", log.name, *command]
+        done = subprocess.run(timed, capture_output=True, text=True, check=False)
+        if done.returncode:
+            raise SystemExit(f"{' '.join(command)} failed:\n{done.stderr}")
+        seconds, kilobytes = log.read().split()
+    return float(seconds), float(kilobytes) / 1000
