@@ -17,9 +17,12 @@ mod show;
 
 pub use georef::{Accuracy, Alignment, Georeference, Method, Orientation, Sheet};
 pub use gis::{Compression, Crs, Overwrite, RasterFormat};
-pub use landuse::{LandUseSummary, write_land_use};
+pub use landuse::{LandUseSummary, LandUseTrial, write_land_use};
 pub use model::{Error, Kind, Listener, MethodError, PointError, Report, Result, Skipped, Window, Year};
 pub use output::export::{Export, ExportSummary};
+pub use output::{Explanation, explain};
 pub use project::georef::{Georef, GeorefSummary, Resampling, SheetOutcome, SheetResult};
-pub use project::{KindSummary, Project, ReportFile, Summary, TodaysMap, import, init};
+pub use project::{
+    DateTrial, KindSummary, Project, ReportFile, Summary, TodaysMap, Validation, WantedDate, import, init,
+};
 pub use schedule::{Moment, Needs, Plan, PlannedEvent, Rule, Score};

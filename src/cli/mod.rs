@@ -4,6 +4,7 @@ mod alignment;
 mod build;
 mod check;
 mod console;
+mod explain;
 mod export;
 mod georef;
 mod import;
@@ -12,6 +13,7 @@ mod landuse;
 mod manual;
 mod options;
 mod transform;
+mod validate;
 
 use std::process::ExitCode;
 
@@ -41,6 +43,8 @@ enum Command {
     Transform(transform::Arguments),
     Landuse(landuse::Arguments),
     Export(export::Arguments),
+    Explain(explain::Arguments),
+    Validate(validate::Arguments),
     Completions(manual::Completions),
     /// Print the manual page, for `man -l -`
     Man,
@@ -61,6 +65,8 @@ pub fn run() -> ExitCode {
         Command::Transform(arguments) => transform::run(arguments, console),
         Command::Landuse(arguments) => landuse::run(arguments, console),
         Command::Export(arguments) => export::run(arguments, console),
+        Command::Explain(arguments) => explain::run(arguments, console),
+        Command::Validate(arguments) => validate::run(arguments, console),
         Command::Completions(arguments) => manual::completions(arguments, console),
         Command::Man => manual::page(console),
     })

@@ -3,6 +3,7 @@
 mod facts;
 mod index;
 mod paint;
+mod sizes;
 mod stroke;
 mod survey;
 mod value;
@@ -11,6 +12,7 @@ use std::path::Path;
 
 pub use facts::FactsSettings;
 pub use paint::PaintSettings;
+pub use sizes::read_sizes;
 pub use survey::SurveySettings;
 
 use crate::gis::Crs;

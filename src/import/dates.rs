@@ -1,10 +1,14 @@
 //! Date tags and date fields as statements.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::Input;
-use crate::model::{Claim, Evidence, ObjectId, SourceId, Strength, Value, Window, parse_date, parse_number};
+use crate::model::{
+    Claim, DateReading, Evidence, ObjectId, Placeholders, SourceId, Strength, Value, Window, parse_number,
+};
 
 /// When something happened, and who says so.
 pub type Dated = (Window, SourceId);
@@ -32,25 +36,50 @@ impl Dates {
 /// Reads the dates of one file. A town has few distinct ones, so each is parsed once.
 pub struct DateReader<'a> {
     input: Input<'a>,
+    placeholders: &'a Placeholders,
     evidence: &'a mut Evidence,
-    known: FxHashMap<(&'a str, SmolStr), Option<Dated>>,
+    /// By field and text: what it means unless it is unreadable, and how often it has come.
+    known: FxHashMap<(&'a str, SmolStr), (Option<Option<Dated>>, usize)>,
 }
 
 impl<'a> DateReader<'a> {
-    pub fn new(input: Input<'a>, evidence: &'a mut Evidence) -> Self {
-        Self { input, evidence, known: FxHashMap::default() }
+    pub fn new(input: Input<'a>, placeholders: &'a Placeholders, evidence: &'a mut Evidence) -> Self {
+        Self { input, placeholders, evidence, known: FxHashMap::default() }
     }
 
     /// The date that `field` gives for the object `id`. Zero stands for "unknown".
     pub fn read(&mut self, field: &'a str, text: &SmolStr, id: &str) -> Option<Dated> {
-        let dated = *self.known.entry((field, text.clone())).or_insert_with(|| {
-            let window = parse_date(text).ok().filter(|_| !is_zero(text))?;
-            Some((window, self.evidence.source(&format!("{} {field}={text}", self.input.name()), Strength::Tag)))
-        });
-        if dated.is_none() && !is_zero(text) {
-            self.input.skip("unreadable dates (the objects are kept)", format_args!("{id} ({field}={text})"));
+        if is_zero(text) {
+            return None;
         }
-        dated
+        let (meaning, count) = self.known.entry((field, text.clone())).or_insert_with(|| {
+            let dated = |(window, words)| {
+                (window, self.evidence.source(&format!("{} {field}={words}", self.input.name()), Strength::Tag))
+            };
+            (DateReading::new(self.placeholders).read(text, 0).ok().map(|date| date.map(dated)), 0)
+        });
+        *count += 1;
+        let reason = match meaning {
+            Some(Some(dated)) => return Some(*dated),
+            Some(None) => "years that stand for unknown (the objects are kept)",
+            None => "unreadable dates (the objects are kept)",
+        };
+        self.input.skip(reason, format_args!("{id} ({field}={text})"));
+        None
+    }
+
+    /// Warns of years that look like placeholders.
+    pub fn finish(self) {
+        let mut by_field = BTreeMap::new();
+        for ((field, text), (_, count)) in self.known {
+            // Unreadable ones have been counted already.
+            let _ = by_field.entry(field).or_insert_with(|| DateReading::new(self.placeholders)).read(&text, count);
+        }
+        for (field, dates) in by_field {
+            dates
+                .spikes("under [present]")
+                .for_each(|warning| self.input.report.warn(warning.in_file(self.input.file).at(field)));
+        }
     }
 }
 

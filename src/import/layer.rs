@@ -9,7 +9,7 @@ use super::draft::{self, Draft, Drafts, Label};
 use super::working_crs::{Place, median};
 use super::{Input, LayerSettings, footprint};
 use crate::gis::{Crs, Feature, Projection, VectorLayer, lines_of};
-use crate::model::{Error, Evidence, Kind, Report, Result};
+use crate::model::{Error, Evidence, Kind, Placeholders, Report, Result};
 
 /// The features of a layer, in its own CRS.
 pub struct Layer<'a> {
@@ -82,7 +82,13 @@ impl<'a> Layer<'a> {
         Ok(Some(Place { file, lon_lat, objects: self.features.len() }))
     }
 
-    pub fn draft(self, crs: &Crs, drafts: &mut Drafts<'a>, evidence: &mut Evidence) -> Result<()> {
+    pub fn draft(
+        self,
+        crs: &Crs,
+        placeholders: &Placeholders,
+        drafts: &mut Drafts<'a>,
+        evidence: &mut Evidence,
+    ) -> Result<()> {
         let (input, kind) = (self.input, self.settings.kind);
         let _stage = input.report.stage(format!("Shaping {}", input.name()), None);
         let projection = Projection::new(&self.crs, crs).map_err(|error| error.in_file(input.file))?;
@@ -101,10 +107,11 @@ impl<'a> Layer<'a> {
             }
             footprint::valid(MultiPolygon(polygons), place, input)
         };
+        let dates = DateReader::new(input, placeholders, evidence);
         let added = match kind {
-            Kind::Building => self.add(&projection, area, &mut drafts.buildings, evidence),
-            Kind::Street => self.add(&projection, lines, &mut drafts.streets, evidence),
-            Kind::Railway => self.add(&projection, lines, &mut drafts.railways, evidence),
+            Kind::Building => self.add(&projection, area, &mut drafts.buildings, dates),
+            Kind::Street => self.add(&projection, lines, &mut drafts.streets, dates),
+            Kind::Railway => self.add(&projection, lines, &mut drafts.railways, dates),
         };
         if added == 0 {
             let warning =
@@ -115,13 +122,16 @@ impl<'a> Layer<'a> {
     }
 
     /// Adds the features that `shape` accepts, and counts them.
-    fn add<G: Send>(
+    fn add<'r, G: Send>(
         mut self,
         projection: &Projection,
         shape: impl Fn(Geometry, &str) -> Option<G> + Sync,
         drafts: &mut Vec<Draft<'a, G>>,
-        evidence: &mut Evidence,
-    ) -> usize {
+        mut dates: DateReader<'r>,
+    ) -> usize
+    where
+        'a: 'r,
+    {
         let input = self.input;
         let shaped = self.features.par_iter_mut().map(|feature| {
             let place = format_smolstr!("feature {}", feature.number);
@@ -138,10 +148,11 @@ impl<'a> Layer<'a> {
         let shaped: Vec<_> = shaped.collect();
 
         let before = drafts.len();
-        let mut dates = DateReader::new(input, evidence);
+
         drafts.extend(self.features.iter().zip(shaped).filter_map(|(feature, geometry)| {
             Some(Draft { geometry: geometry?, label: self.label(feature, &mut dates) })
         }));
+        dates.finish();
         drafts.len() - before
     }
 

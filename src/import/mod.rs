@@ -53,10 +53,10 @@ pub fn import(settings: &PresentSettings, crs: Option<&Crs>, report: &Report) ->
     let mut drafts = Drafts::default();
     let mut evidence = Evidence::default();
     if let Some(extract) = extract {
-        extract.draft(&crs, settings.osm_dates, &mut drafts, &mut evidence)?;
+        extract.draft(&crs, settings.osm_dates.then_some(&settings.placeholders), &mut drafts, &mut evidence)?;
     }
     for layer in layers {
-        layer.draft(&crs, &mut drafts, &mut evidence)?;
+        layer.draft(&crs, &settings.placeholders, &mut drafts, &mut evidence)?;
     }
     let map = finish(drafts, &mut evidence, report);
     if map.objects.is_empty() {

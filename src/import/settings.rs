@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use crate::model::Kind;
+use crate::model::{Kind, Placeholders};
 
 /// Where today's map comes from: the `[present]` table of a project.
 #[derive(Clone, Debug, Deserialize)]
@@ -13,13 +13,15 @@ pub struct PresentSettings {
     pub osm: Option<PathBuf>,
     /// Whether its `start_date` and `end_date` tags count as evidence. They do by default.
     pub osm_dates: bool,
+    /// What years such as 1900 or 9999 stand for in its date tags and date fields.
+    pub placeholders: Placeholders,
     /// Vector layers, instead of OpenStreetMap or beside it.
     pub layer: Vec<LayerSettings>,
 }
 
 impl Default for PresentSettings {
     fn default() -> Self {
-        Self { osm: None, osm_dates: true, layer: Vec::new() }
+        Self { osm: None, osm_dates: true, placeholders: Placeholders::default(), layer: Vec::new() }
     }
 }
 

@@ -15,9 +15,11 @@ mod series;
 mod settings;
 #[cfg(test)]
 mod tests;
+mod validate;
 
 pub use one_year::{LandUseSummary, write_land_use};
 pub use settings::LandUseSettings;
+pub use validate::{LandUseTrial, validate};
 
 use smol_str::SmolStr;
 

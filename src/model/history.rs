@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-use super::{CityMap, LandUsePatch, Object, ObjectId, Timeline, Window, Year};
+use super::{CityMap, LandUsePatch, Object, ObjectId, Reasons, Timeline, Window, Year};
 
 /// Where a year comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +45,12 @@ pub struct Estimate {
     pub best: Year,
     pub p10: Year,
     pub p90: Year,
+}
+
+impl Estimate {
+    pub fn exactly(year: Year) -> Self {
+        Self { best: year, p10: year, p90: year }
+    }
 }
 
 /// One end of a period.
@@ -124,5 +130,6 @@ pub struct History {
     /// By object, then by time.
     pub periods: Vec<Period>,
     pub conflicts: Vec<Conflict>,
+    pub reasons: Reasons,
     pub land_use: Vec<LandUsePatch>,
 }

@@ -9,6 +9,8 @@ mod history;
 mod land_use;
 mod measure;
 mod picture;
+mod placeholders;
+mod reasons;
 mod report;
 mod statement;
 pub mod statistics;
@@ -20,12 +22,13 @@ pub use date::parse_date;
 pub use diagnosis::{Diagnosis, DistortedCell, MethodError, PointError};
 pub use error::{Error, Result, closest_word};
 pub use grid::Grid;
-#[cfg(test)]
-pub use history::Estimate;
-pub use history::{Basis, Conflict, Dating, History, Period, Severity};
+
+pub use history::{Basis, Conflict, Dating, Estimate, History, Period, Severity};
 pub use land_use::{LandUseLayer, LandUsePatch};
 pub use measure::{parse_height, parse_number};
 pub use picture::Picture;
+pub use placeholders::{DateReading, Placeholders};
+pub use reasons::{Reason, Reasons, Related, Topic};
 pub use report::{Listener, Report, Skipped, Stage};
 pub use statement::{Attribute, Claim, Evidence, SourceId, Statement, Strength, Value};
 pub use time::{Timeline, Window, YEARS, Year};

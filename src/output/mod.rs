@@ -2,6 +2,7 @@
 
 mod dates;
 mod diagnosis;
+mod explain;
 pub mod export;
 mod geopackage;
 mod layers;
@@ -19,6 +20,7 @@ use geo::Rect;
 use crate::gis::{Crs, OutputFile, Overwrite};
 use crate::model::{Error, History, Kind, Picture, Report, Result, Year};
 pub use diagnosis::write_diagnosis;
+pub use explain::{Explanation, explain};
 use geopackage::GeoPackage;
 use metadata::Metadata;
 
@@ -93,14 +95,18 @@ fn write_geopackage(
     let stage = report.stage("Writing the layers", Some(rows as u64));
     for kind in Kind::ALL {
         view = view.or(layers::write_objects(&package, history, kind, &stage)?);
-        package.add_style(kind.layer(), qgis::object_style(kind))?;
+        package.add_style(kind.layer(), None, qgis::object_style(kind))?;
+        for (name, qml) in qgis::further_styles(history, kind) {
+            package.add_style(kind.layer(), Some(name), &qml)?;
+        }
     }
     layers::write_conflicts(&package, history, &stage)?;
-    package.add_style(layers::CONFLICTS, qgis::CONFLICT_STYLE)?;
+    package.add_style(layers::CONFLICTS, None, qgis::CONFLICT_STYLE)?;
     if !history.land_use.is_empty() {
         view = view.or(layers::write_land_use(&package, &history.land_use, &stage)?);
-        package.add_style(layers::LAND_USE, &qgis::land_use_style(&history.land_use))?;
+        package.add_style(layers::LAND_USE, None, &qgis::land_use_style(&history.land_use))?;
     }
+    package.add_reasons(history)?;
     drop(stage);
 
     for (scan, stored) in contents.scans.iter().zip(&metadata.scans) {

@@ -61,6 +61,7 @@ fn town(buildings: usize) -> History {
     });
     let (layer, class) = (AWKWARD.into(), AWKWARD.into());
     History {
+        reasons: Reasons::default(),
         timeline: Timeline { first: 1800, last: 2020 },
         periods: periods.collect(),
         conflicts: vec![Conflict { severity: Severity::Note, object: bridge, message: "cut off".into() }],

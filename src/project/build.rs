@@ -8,7 +8,7 @@ use super::sources::Sources;
 use super::{Project, Summary, checksums};
 use crate::georef::WarpedScan;
 use crate::gis::{Crs, OutputFile, Overwrite};
-use crate::model::{Error, History, Picture, Report, Result, Severity};
+use crate::model::{Error, Evidence, History, Picture, Report, Result, Severity};
 use crate::output::{self, Contents, Provenance, Scan};
 use crate::schedule::{self, Inputs, Schedule};
 
@@ -60,26 +60,43 @@ impl Project {
     }
 
     fn reconstruct(&mut self, report: &Report) -> Result<Reconstruction> {
-        let sources = Sources::read(&self.settings, report);
-        Error::gather(self.faults.iter().cloned().chain(sources.as_ref().err().cloned()))?;
-        let (Sources { present, scans, land_use, centres }, timeline) = (sources?, self.settings.timeline()?);
-        self.settings.warn_of_late_maps(timeline, report);
-
-        let inputs = Inputs {
-            map: &present.map,
-            evidence: &present.evidence,
-            timeline,
-            land_use: &land_use.layers,
-            settings: &self.settings.schedule,
-            centres: &centres,
-            seed: self.settings.seed,
-        };
-        let Schedule { periods, conflicts } =
-            schedule::schedule(inputs, &mut self.extensions, report).map_err(|error| error.in_file(&self.file))?;
-        let history = History { timeline, map: present.map, periods, conflicts, land_use: land_use.patches };
+        let sources = self.read_sources(report)?;
+        let Schedule { periods, conflicts, reasons, .. } =
+            self.schedule(&sources, &sources.present.evidence, 0, report)?;
+        let (Sources { present, scans, land_use, .. }, timeline) = (sources, self.settings.timeline()?);
+        let history = History { timeline, map: present.map, periods, conflicts, reasons, land_use: land_use.patches };
         self.report_conflicts(&history, report)?;
         let attribution = self.settings.attribution.iter().cloned().chain(present.attribution).collect();
         Ok(Reconstruction { history, crs: present.crs, attribution, scans })
+    }
+
+    pub(super) fn read_sources(&self, report: &Report) -> Result<Sources> {
+        let sources = Sources::read(&self.settings, report);
+        Error::gather(self.faults.iter().cloned().chain(sources.as_ref().err().cloned()))?;
+        self.settings.warn_of_late_maps(self.settings.timeline()?, report);
+        sources
+    }
+
+    /// Dates the objects of `sources` by this `evidence`.
+    pub(super) fn schedule(
+        &mut self,
+        sources: &Sources,
+        evidence: &Evidence,
+        lookups: usize,
+        report: &Report,
+    ) -> Result<Schedule> {
+        let inputs = Inputs {
+            map: &sources.present.map,
+            evidence,
+            timeline: self.settings.timeline()?,
+            land_use: &sources.land_use.layers,
+            settings: &self.settings.schedule,
+            centres: &sources.centres,
+            sizes: &sources.sizes,
+            seed: self.settings.seed,
+            lookups,
+        };
+        schedule::schedule(inputs, &mut self.extensions, report).map_err(|error| error.in_file(&self.file))
     }
 
     fn report_conflicts(&self, history: &History, report: &Report) -> Result<()> {

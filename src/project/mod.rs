@@ -10,6 +10,7 @@ mod settings;
 mod sources;
 mod summary;
 mod toml_file;
+mod validate;
 
 use std::path::{Path, PathBuf};
 
@@ -17,6 +18,7 @@ pub use init::init;
 pub use present::{TodaysMap, import};
 pub use report_file::ReportFile;
 pub use summary::{KindSummary, Summary};
+pub use validate::{DateTrial, Validation, WantedDate};
 
 use crate::model::{Error, Result};
 use crate::schedule::{Extensions, Rule, Score};

@@ -78,7 +78,8 @@ pub fn import(
         report.skip(town.file(), "objects that no longer stand (`build` keeps them)", &map[gone.object].id);
     }
 
-    let history = History { timeline, map, periods, conflicts: Vec::new(), land_use: Vec::new() };
+    let history =
+        History { timeline, map, periods, conflicts: Vec::new(), reasons: Default::default(), land_use: Vec::new() };
     let inputs = checksums::of(&inputs, town.file().parent().unwrap_or(Path::new("")))?;
     let provenance = Provenance { name: town.name(), seed: 0, inputs, attribution };
     output::write(&Contents { history: &history, crs: &crs, provenance: &provenance, scans: &[] }, &file, report)?;

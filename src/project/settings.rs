@@ -107,6 +107,7 @@ impl Settings {
         paths.extend(self.paint.iter_mut().map(|paint| &mut paint.file));
         paths.extend(self.facts.iter_mut().map(|facts| &mut facts.file));
         paths.extend(self.landuse.iter_mut().flat_map(LandUseSettings::paths_mut));
+        paths.extend(&mut self.schedule.pace);
         paths
     }
 }

@@ -8,7 +8,7 @@ use crate::georef::{self, MapSettings, WarpedScan};
 use crate::gis::{Crs, Projection};
 use crate::import::{self, Present};
 use crate::landuse::{self, LandUse};
-use crate::model::{CityMap, Error, Evidence, Picture, Report, Result};
+use crate::model::{CityMap, Error, Evidence, Picture, Report, Result, Year};
 
 /// The inputs of a project, in one CRS.
 pub struct Sources {
@@ -18,6 +18,8 @@ pub struct Sources {
     pub scans: Vec<WarpedScan>,
     pub land_use: LandUse,
     pub centres: Vec<Coord>,
+    /// The town's population or dwellings by year.
+    pub sizes: Vec<(Year, f64)>,
 }
 
 impl Sources {
@@ -41,10 +43,14 @@ impl Sources {
         let gathered = evidence::gather(files, map, evidence, crs, report);
         let land_use = landuse::interpolate(&settings.landuse, crs, report);
         let centres = centres(settings, map, crs, report);
-        match (scans, gathered, land_use, centres) {
-            (Ok(scans), Ok(()), Ok(land_use), Ok(centres)) => Ok(Self { present, scans, land_use, centres }),
-            (scans, gathered, land_use, centres) => {
-                let mut faults = [scans.err(), gathered.err(), land_use.err(), centres.err()].into_iter().flatten();
+        let sizes = settings.schedule.pace.as_deref().map_or(Ok(Vec::new()), |file| evidence::read_sizes(file, report));
+        match (scans, gathered, land_use, centres, sizes) {
+            (Ok(scans), Ok(()), Ok(land_use), Ok(centres), Ok(sizes)) => {
+                Ok(Self { present, scans, land_use, centres, sizes })
+            }
+            (scans, gathered, land_use, centres, sizes) => {
+                let mut faults =
+                    [scans.err(), gathered.err(), land_use.err(), centres.err(), sizes.err()].into_iter().flatten();
                 Err(faults.next().expect("one of them failed").and(faults))
             }
         }

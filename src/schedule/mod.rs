@@ -1,11 +1,15 @@
 //! Gives every object dates that agree with all the evidence. No I/O.
 //!
 //! Statements become events with windows (`plan`), rules make events wait for
-//! each other (`rules`), and the `solver` fills the years in the order of the `scores`.
+//! each other (`rules`), the evidence around each gives an `estimate`,
+//! and the `solver` fills the years in the order of the `scores`.
 
+mod estimate;
+mod joints;
 mod periods;
 mod placing;
 mod plan;
+mod reasons;
 mod rules;
 mod scores;
 mod self_check;
@@ -18,17 +22,19 @@ mod tests;
 
 use geo::Coord;
 
+pub use estimate::Lookup;
 pub use plan::{Plan, PlannedEvent};
 pub use rules::{Needs, Rule};
-pub use scores::{Moment, Score};
-pub use settings::ScheduleSettings;
+pub use scores::{Moment, Score, noise};
+pub use settings::{PhaseSettings, ScheduleSettings, Scoring};
 
+use estimate::{GivenPace, Scene};
 use placing::Solvable;
 use rules::{Access, ClearedSite, Network};
-use scores::{Balance, Chance, Dependants, MajorRoads, NearCentre, Scorer, Shape, Urgency};
+use scores::{Balance, Chance, Dependants, MajorRoads, NearCentre, Scorer, Shape, Urgency, Wish};
 use surroundings::Surroundings;
 
-use crate::model::{CityMap, Conflict, Evidence, Kind, LandUseLayer, Period, Report, Result, Timeline};
+use crate::model::{CityMap, Conflict, Evidence, Kind, LandUseLayer, Period, Reasons, Report, Result, Timeline, Year};
 
 /// What a schedule is made from.
 #[derive(Clone, Copy)]
@@ -40,7 +46,17 @@ pub struct Inputs<'a> {
     pub settings: &'a ScheduleSettings,
     /// The centres of the settings, in the map's CRS.
     pub centres: &'a [Coord],
+    /// The table of the settings' `pace`, in rising order of year.
+    pub sizes: &'a [(Year, f64)],
     pub seed: u64,
+    /// How many objects to name whose true date would help most.
+    pub lookups: usize,
+}
+
+impl<'a> Inputs<'a> {
+    fn pace(&self) -> GivenPace<'a> {
+        GivenPace { sizes: self.sizes, phases: &self.settings.phase }
+    }
 }
 
 /// A library user's own rules and scores.
@@ -56,41 +72,71 @@ pub struct Schedule {
     pub periods: Vec<Period>,
     /// Conflicts first, then notes.
     pub conflicts: Vec<Conflict>,
+    pub reasons: Reasons,
+    pub lookups: Vec<Lookup>,
 }
 
 pub fn schedule(inputs: Inputs, extensions: &mut Extensions, report: &Report) -> Result<Schedule> {
-    let Inputs { map, evidence, timeline, land_use, settings, centres, seed } = inputs;
-    let _stage = report.stage("Scheduling", None);
+    let Inputs { map, evidence, timeline, land_use, settings, centres, seed, .. } = inputs;
+    let stage = report.stage("Planning", None);
     let plan = Plan::new(map, evidence, timeline);
     let surroundings = Surroundings::new(&plan, settings.reach);
-    let built_in: [&dyn Rule; 4] =
-        [&ClearedSite, &Network(Kind::Street), &Network(Kind::Railway), &Access(&surroundings)];
+    let built_in: [&dyn Rule; 4] = [
+        &ClearedSite,
+        &Network(Kind::Street, &surroundings.joints),
+        &Network(Kind::Railway, &surroundings.joints),
+        &Access(&surroundings),
+    ];
     let all_rules = built_in.into_iter().chain(extensions.rules.iter().map(|rule| rule.as_ref() as &dyn Rule));
     let dependencies = rules::dependencies(&plan, &settings.durations, all_rules);
     let graph = &dependencies.graph;
 
     let mut near_centre = NearCentre::new(&plan, centres);
     let solvable = Solvable::new(&plan, graph, |event| near_centre.distance(plan.centre(event)));
-    let built_in: [&mut dyn Score; 7] = [
+    drop(stage);
+
+    let stage = report.stage("Estimating", None);
+    let mut shape = Shape::new(settings.shape.as_ref(), land_use)?;
+    let rooms: Vec<_> = plan.ids().map(|event| solvable.room(event)).collect();
+    let (room, allows) =
+        (|event: plan::EventId| rooms[event.index()], |event, year| shape.allows(plan.centre(event), year));
+    let scene = Scene { inputs, plan: &plan, surroundings: &surroundings, room: &room, allows: None };
+    let mut estimates = estimate::estimate(Scene { allows: settings.shape.is_some().then_some(&allows), ..scene });
+    if settings.scoring == Scoring::Learned {
+        estimate::follow_buildings(scene, graph, &mut estimates.guesses);
+    }
+    drop(stage);
+
+    let _stage = report.stage("Scheduling", None);
+    let (guesses, wishes) = (&estimates.guesses, solvable.wishes(&estimates.guesses));
+    let paces = match settings.scoring {
+        Scoring::Learned => solvable.wished_paces(&wishes),
+        Scoring::Plain => solvable.even_paces(inputs.pace()),
+    };
+    let built_in: [&mut dyn Score; 8] = [
+        &mut Wish { guesses, wishes: &wishes },
         &mut Urgency,
         &mut Dependants,
         &mut near_centre,
-        &mut MajorRoads::new(&plan, |event| solvable.has_choice(event)),
-        &mut Shape::new(settings.shape.as_ref(), land_use)?,
+        &mut MajorRoads::new(&plan, &surroundings),
+        &mut shape,
         &mut Balance::new(&plan, land_use, settings.industrial_share),
         &mut Chance { seed },
     ];
     let all_scores =
         built_in.into_iter().chain(extensions.scores.iter_mut().map(|score| score.as_mut() as &mut dyn Score));
-    let scorer = Scorer::new(all_scores.collect(), &settings.weights)?;
+    let scorer = Scorer::new(all_scores.collect(), &settings.weights())?;
     let deferred = solvable.deferred();
-    let years = street_dates::date_streets(&plan, graph, &surroundings, &deferred, solvable.place(scorer));
+    let years =
+        street_dates::date_streets(&plan, graph, &surroundings, &deferred, solvable.place(scorer, &paces, guesses));
+    estimate::estimate_open_streets(scene, &deferred, &years, &mut estimates.guesses);
 
     let mut conflicts = placing::notes(&plan, &dependencies, &years);
     conflicts.extend(plan.conflicts.iter().chain(&dependencies.given_way).cloned());
     conflicts.sort();
     conflicts.dedup();
-    let periods = periods::periods(&plan, &years);
+    let periods = periods::periods(&plan, &years, &estimates.guesses);
     self_check::self_check(&plan, graph, &years, &periods, &conflicts)?;
-    Ok(Schedule { periods, conflicts })
+    let reasons = reasons::reasons(&plan, graph, &estimates, &years);
+    Ok(Schedule { periods, conflicts, reasons, lookups: estimates.lookups })
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::estimate::Guess;
 use super::plan::{Citation, EventId, Plan};
 use super::solver::ALWAYS;
-use crate::model::{Attribute, Basis, Dating, Kind, ObjectId, Period, Value, Year};
+use crate::model::{Attribute, Basis, Dating, Estimate, Kind, ObjectId, Period, Value, Year};
 
 /// What decides the words of a `source`. Few differ, so each is put into words once.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -22,8 +23,8 @@ struct Grounds {
 
 type Wordings = FxHashMap<(Grounds, Option<Grounds>), Arc<str>>;
 
-pub fn periods(plan: &Plan, years: &[Year]) -> Vec<Period> {
-    let rows = Rows { plan, years };
+pub fn periods(plan: &Plan, years: &[Year], guesses: &[Option<Guess>]) -> Vec<Period> {
+    let rows = Rows { plan, years, guesses };
     let batches = (0..plan.map.objects.len()).into_par_iter().fold_chunks(
         4096,
         || (Vec::new(), Wordings::default()),
@@ -38,6 +39,7 @@ pub fn periods(plan: &Plan, years: &[Year]) -> Vec<Period> {
 struct Rows<'a> {
     plan: &'a Plan<'a>,
     years: &'a [Year],
+    guesses: &'a [Option<Guess>],
 }
 
 impl Rows<'_> {
@@ -90,7 +92,18 @@ impl Rows<'_> {
         let year = Some(self.years[event.index()]).filter(|&year| year != ALWAYS);
         let window = self.plan[event].window;
         let basis = if window.only_year().is_some() { Basis::Known } else { Basis::Interpolated };
-        Dating { year, basis: year.map(|_| basis), window, estimate: None }
+        Dating { year, basis: year.map(|_| basis), window, estimate: self.estimate(event) }
+    }
+
+    fn estimate(&self, event: EventId) -> Option<Estimate> {
+        let window = self.plan[event].window;
+        let own =
+            window.only_year().map(Estimate::exactly).or(self.guesses[event.index()].as_ref().map(|it| it.estimate))?;
+        // Events are estimated one by one, and those of one object must stay in order.
+        let previous = self.plan.previous(event).and_then(|previous| self.estimate(previous));
+        let best =
+            previous.map_or(own.best, |previous| own.best.max(previous.best + 1)).min(window.latest.unwrap_or(own.p90));
+        Some(Estimate { best, p90: own.p90.max(best), ..own })
     }
 
     fn grounds(&self, id: EventId) -> Grounds {

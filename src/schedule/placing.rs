@@ -1,15 +1,16 @@
 //! Hands a plan to the solver: its spans, the needs that bind, and its paces.
 
-use super::plan::{EventId, Plan, lag_between};
+use rustc_hash::FxHashMap;
+
+use super::estimate::{GivenPace, Guess};
+use super::plan::{EventId, Plan, Track, lag_between};
 use super::rules::Dependencies;
 use super::scores::Scorer;
 use super::solver::{
-    ALWAYS, Bounds, Chooser, Firmness, Graph, NeedId, Outlook, Pace, Placement, Progress, Span, after, simulate,
+    ALWAYS, Bounds, Chooser, Firmness, Graph, NeedId, Outlook, Pace, Placement, Progress, Span, Yearly, after,
+    pull_forward, simulate,
 };
 use crate::model::{Conflict, Kind, Severity, Year};
-
-/// Each kind is built, demolished and changed at a pace of its own, or streets would use up the years of houses.
-const TRACKS: usize = 3 * Kind::ALL.len();
 
 /// A plan in which every remaining need can be met.
 pub struct Solvable<'a> {
@@ -64,22 +65,50 @@ impl<'a> Solvable<'a> {
         self.plan.ids().map(|event| self.is_free[event.index()] && self.plan.kind(event) == Kind::Street).collect()
     }
 
-    pub fn place(self, scorer: Scorer) -> Placement {
-        let plan = self.plan;
-        let track = |event: EventId| {
-            let change = usize::from(plan[event].is_construction()) + 2 * usize::from(plan[event].is_demolition());
-            // Lines before buildings, and demolitions before constructions, which may wait for them.
-            self.has_choice(event).then(|| (TRACKS - 1 - (3 * plan.kind(event) as usize + change)) as u8)
+    /// For each event, a year near that of its guess, such that all needs are met.
+    pub fn wishes(&self, guesses: &[Option<Guess>]) -> Vec<Year> {
+        let wish = |(event, guess): (EventId, &Option<Guess>)| {
+            self.room(event).map_or(ALWAYS, |room| guess.as_ref().map_or(room.earliest, |guess| guess.wish))
         };
-        let tracks: Vec<_> = plan.ids().map(track).collect();
-        let mut shares = vec![Vec::new(); TRACKS];
-        for event in plan.ids() {
-            if let (Some(track), Some(room)) = (tracks[event.index()], self.room(event)) {
-                shares[usize::from(track)].push((room.earliest, room.latest, 1.0));
-            }
+        let mut wishes: Vec<_> = self.plan.ids().zip(guesses).map(wish).collect();
+        pull_forward(&self.progress, &mut wishes);
+        wishes
+    }
+
+    /// The paces that give each year as many events as wish for it.
+    pub fn wished_paces(&self, wishes: &[Year]) -> Vec<Pace> {
+        let mut histograms: Vec<_> = Track::all().map(|_| Yearly::default()).collect();
+        for event in self.plan.ids().filter(|&event| self.has_choice(event)) {
+            histograms[self.plan.track(event).index()].add(wishes[event.index()], &[1.0]);
         }
-        let paces: Vec<_> = shares.iter().map(|shares| Pace::new(shares.iter().copied())).collect();
-        simulate(self.progress, &self.spans, self.bounds, &paces, &mut Taste { plan, tracks, scorer })
+        histograms.into_iter().map(Pace::new).collect()
+    }
+
+    /// The paces that spread each event over its room, evenly unless the user says otherwise.
+    pub fn even_paces(&self, given: GivenPace) -> Vec<Pace> {
+        let mut rooms: Vec<FxHashMap<Span, f64>> = Track::all().map(|_| FxHashMap::default()).collect();
+        for (event, room) in self.plan.ids().filter_map(|event| Some((event, self.room(event)?))) {
+            *rooms[self.plan.track(event).index()].entry(room).or_default() += f64::from(self.has_choice(event));
+        }
+        let pace = |(track, rooms): (Track, FxHashMap<Span, f64>)| {
+            let mut rooms: Vec<_> = rooms.into_iter().collect();
+            rooms.sort_by_key(|(room, _)| (room.earliest, room.latest));
+            let mut histogram = Yearly::default();
+            for (room, count) in rooms {
+                let mut amounts = given.factors(track, room).amounts;
+                let scale = count / amounts.iter().sum::<f64>();
+                amounts.iter_mut().for_each(|amount| *amount *= scale);
+                histogram.add(room.earliest, &amounts);
+            }
+            Pace::new(histogram)
+        };
+        Track::all().zip(rooms).map(pace).collect()
+    }
+
+    pub fn place(self, scorer: Scorer, paces: &[Pace], guesses: &[Option<Guess>]) -> Placement {
+        let plan = self.plan;
+        let tracks = plan.ids().map(|event| self.has_choice(event).then(|| plan.track(event).index() as u8)).collect();
+        simulate(self.progress, &self.spans, self.bounds, paces, &mut Taste { plan, tracks, scorer, guesses })
     }
 }
 
@@ -101,7 +130,7 @@ fn spans(plan: &Plan) -> Vec<Span> {
 /// A note for each need that the finished schedule does not meet.
 pub fn notes(plan: &Plan, dependencies: &Dependencies, years: &[Year]) -> Vec<Conflict> {
     let graph = &dependencies.graph;
-    let pinned: Vec<_> = years.iter().map(|&year| Span { earliest: year, latest: year }).collect();
+    let pinned: Vec<_> = years.iter().map(|&year| Span::only(year)).collect();
     let binds = |need: NeedId| graph[need].firmness != Firmness::Support || years[graph[need].event.index()] != ALWAYS;
     let unmet = Progress::new(graph, &pinned, binds).waivers(&pinned, |event| plan.kind(event) == Kind::Building);
     let note = |need: NeedId| Conflict {
@@ -116,6 +145,7 @@ struct Taste<'a, 'b> {
     plan: &'a Plan<'a>,
     tracks: Vec<Option<u8>>,
     scorer: Scorer<'b>,
+    guesses: &'a [Option<Guess>],
 }
 
 impl Chooser for Taste<'_, '_> {
@@ -125,6 +155,10 @@ impl Chooser for Taste<'_, '_> {
 
     fn score(&self, event: EventId, outlook: Outlook) -> f64 {
         self.scorer.score(self.plan, event, outlook)
+    }
+
+    fn leader(&self, event: EventId) -> EventId {
+        self.guesses[event.index()].as_ref().map_or(event, |guess| guess.leader)
     }
 
     fn placed(&mut self, event: EventId, year: Year) {

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::plan::Plan;
 use super::solver::{ALWAYS, Firmness, Graph, NeedId, after};
-use crate::model::{Claim, Conflict, Error, ObjectId, Period, Result, Statement, Value, Window, Year};
+use crate::model::{Claim, Conflict, Dating, Error, ObjectId, Period, Result, Statement, Value, Window, Year};
 
 /// Fails unless each statement is honoured or was overruled, and each need is met or its object has a note.
 pub fn self_check(
@@ -51,7 +51,16 @@ pub fn self_check(
 
 fn is_sound(Period { start, end, .. }: &Period) -> bool {
     let in_order = start.year.zip(end.year).is_none_or(|(start, end)| start < end);
-    in_order && allows(start.window, start.year) && end.year.is_none_or(|year| end.window.contains(year))
+    let holds_estimate = |dating: &Dating| {
+        dating.estimate.is_none_or(|it| {
+            [it.p10, it.best, it.p90].is_sorted() && [it.p10, it.p90].iter().all(|&year| dating.window.contains(year))
+        })
+    };
+    in_order
+        && holds_estimate(start)
+        && holds_estimate(end)
+        && allows(start.window, start.year)
+        && end.year.is_none_or(|year| end.window.contains(year))
 }
 
 /// An unknown start can lie in any window that is open to the past.

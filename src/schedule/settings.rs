@@ -1,13 +1,79 @@
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use crate::model::{Error, Kind, Result};
+use super::plan::{Change, Track};
+use super::solver::Span;
+use crate::model::{Error, Kind, Result, YEARS, Year, worded_enum};
+
+worded_enum! {
+    /// How years are chosen within their windows.
+    #[derive(Default)]
+    pub enum Scoring {
+        /// By estimates that are learned from the evidence.
+        #[default]
+        Learned = "learned",
+        /// By the paper's scores, at an even pace.
+        Plain = "plain",
+    }
+}
+
+worded_enum! {
+    /// What a phase speeds up or slows down.
+    #[derive(Default)]
+    pub enum PhaseEvent {
+        #[default]
+        Built = "built",
+        Demolished = "demolished",
+    }
+}
+
+/// A boom or a halt: one `[[schedule.phase]]`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PhaseSettings {
+    pub name: Option<String>,
+    pub years: [Year; 2],
+    /// As a multiple of the usual one.
+    pub pace: f64,
+    #[serde(default)]
+    pub event: PhaseEvent,
+    /// By default every kind.
+    pub kind: Option<Kind>,
+}
+
+impl PhaseSettings {
+    pub(super) fn span(&self) -> Span {
+        Span { earliest: self.years[0], latest: self.years[1] }
+    }
+
+    pub(super) fn applies_to(&self, track: Track) -> bool {
+        let change = if self.event == PhaseEvent::Built { Change::Built } else { Change::Demolished };
+        track.change == change && self.kind.is_none_or(|kind| kind == track.kind)
+    }
+
+    fn check(&self) -> Result<()> {
+        let place = format!("[[schedule.phase]] {}", self.name.as_deref().unwrap_or_default());
+        let wrong = |cause: &str, remedy: &str| Err(Error::new(cause).at(place.trim_end()).remedy(remedy));
+        if !(self.years.is_sorted() && self.years.iter().all(|year| YEARS.contains(year))) {
+            wrong("its years are not a first and a last one", "Write them like years = [1940, 1945].")
+        } else if !(0.0..=1000.0).contains(&self.pace) {
+            wrong("its pace is not between 0 and 1000", "Write 0 for a halt, or 3 for three times the usual pace.")
+        } else {
+            Ok(())
+        }
+    }
+}
 
 /// The `[schedule]` table of a project.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ScheduleSettings {
+    pub scoring: Scoring,
+    /// A table of the town's population or dwellings by year.
+    pub pace: Option<PathBuf>,
+    pub phase: Vec<PhaseSettings>,
     /// Where growth starts, as longitude and latitude.
     pub centres: Vec<[f64; 2]>,
     /// How near a street or another building must be for a building to be built, in metres.
@@ -32,6 +98,9 @@ pub struct ShapeSettings {
 impl Default for ScheduleSettings {
     fn default() -> Self {
         Self {
+            scoring: Scoring::default(),
+            pace: None,
+            phase: Vec::new(),
             centres: Vec::new(),
             reach: 60.0,
             durations: BTreeMap::new(),
@@ -60,6 +129,19 @@ impl ScheduleSettings {
                 "Give degrees, such as centres = [[6.08, 50.78]].",
             );
         }
-        Ok(())
+        Error::gather(self.phase.iter().filter_map(|phase| phase.check().err()))
+    }
+
+    /// The weights that differ from the scores' own. Estimates already hold what most of the paper's scores
+    /// stand for, so beside them those count only where the project asks for them.
+    pub(super) fn weights(&self) -> BTreeMap<String, f64> {
+        let centre = if self.centres.is_empty() { 0.0 } else { 0.3 };
+        let balance = if self.industrial_share.is_none() { 0.0 } else { 0.2 };
+        let unused = ["urgency", "dependants", "major_roads", "chance"].map(|name| (name, 0.0));
+        let defaults = match self.scoring {
+            Scoring::Learned => [&unused[..], &[("centre", centre), ("balance", balance)]].concat(),
+            Scoring::Plain => vec![("estimate", 0.0)],
+        };
+        defaults.into_iter().map(|(name, weight)| (name.to_owned(), weight)).chain(self.weights.clone()).collect()
     }
 }

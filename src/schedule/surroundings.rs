@@ -1,10 +1,14 @@
 //! What lies near what.
 
-use geo::{Coord, Distance, Euclidean, Line};
-use rayon::prelude::*;
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
+use geo::{Coord, Distance, Euclidean, Length, Line, Vector2DOps};
+use rayon::prelude::*;
+use rstar::primitives::GeomWithData;
+use rstar::{AABB, PointDistance, RTree};
+
+use super::joints::Joints;
 use super::plan::Plan;
 use crate::model::{Kind, Object, ObjectId, Shape, StreetRank};
 
@@ -18,6 +22,9 @@ pub struct Surroundings {
     buildings: RTree<GeomWithData<[f64; 2], ObjectId>>,
     /// For each building, the nearest streets within reach. The one that it stands on is first.
     streets_near: Vec<[Option<ObjectId>; STREET_CHOICES]>,
+    streets: RTree<Segment>,
+    main_roads: RTree<Segment>,
+    pub joints: Joints,
     pub reach: f64,
     pub has_streets: bool,
 }
@@ -34,7 +41,51 @@ impl Surroundings {
             _ => Default::default(),
         };
         let streets_near = plan.map.objects.par_iter().zip(&plan.centres).map(nearest).collect();
-        Self { buildings, streets_near, reach, has_streets: streets.size() > 0 }
+        let (joints, main_roads) = rayon::join(
+            || Joints::new(plan),
+            || street_segments(plan, |street| street.street_rank() >= StreetRank::Collector),
+        );
+        Self { buildings, streets_near, reach, has_streets: streets.size() > 0, streets, main_roads, joints }
+    }
+
+    /// The street that a building stands on. A street is its own.
+    pub fn street_of(&self, plan: &Plan, object: ObjectId) -> Option<ObjectId> {
+        if plan.map[object].kind == Kind::Street { Some(object) } else { self.streets_near[object.index()][0] }
+    }
+
+    /// Infinite if there is none.
+    pub fn to_main_road(&self, point: Coord) -> f64 {
+        self.main_roads
+            .nearest_neighbor(point.into())
+            .map_or(f64::INFINITY, |road| road.distance_2(&point.into()).sqrt())
+    }
+
+    pub fn has_street_between(&self, a: Coord, b: Coord) -> bool {
+        let parts = |line: Line, one: Coord, other: Coord| {
+            line.delta().wedge_product(one - line.start) * line.delta().wedge_product(other - line.start) < 0.0
+        };
+        let mut near = self.streets.locate_in_envelope_intersecting(AABB::from_corners(a.into(), b.into()));
+        near.any(|street| parts(*street.geom(), a, b) && parts(Line::new(a, b), street.geom().start, street.geom().end))
+    }
+
+    /// For each object, the metres along the streets from the nearest of `starts`. Infinite if no way leads there.
+    pub fn ways_from(&self, plan: &Plan, starts: impl Iterator<Item = ObjectId>) -> Vec<f32> {
+        let half =
+            |street: ObjectId| plan.map[street].shape.line().map_or(0, |line| (Euclidean.length(line) / 2.0) as u32);
+        let mut ways = vec![f32::INFINITY; plan.map.objects.len()];
+        let unseen = |street: &ObjectId| std::mem::replace(&mut ways[street.index()], 0.0) > 0.0;
+        let mut frontier: BinaryHeap<_> = starts.filter(unseen).map(|street| Reverse((0, street))).collect();
+        while let Some(Reverse((metres, street))) = frontier.pop() {
+            let to_end = metres + half(street);
+
+            for &next in self.joints.of(street) {
+                if ((to_end + half(next)) as f32) < ways[next.index()] {
+                    ways[next.index()] = (to_end + half(next)) as f32;
+                    frontier.push(Reverse((to_end + half(next), next)));
+                }
+            }
+        }
+        ways
     }
 
     pub fn streets_near(&self, building: ObjectId) -> impl Iterator<Item = ObjectId> + use<> {
@@ -48,7 +99,7 @@ impl Surroundings {
     }
 }
 
-pub fn street_segments(plan: &Plan, wanted: impl Fn(&Object) -> bool) -> RTree<Segment> {
+fn street_segments(plan: &Plan, wanted: impl Fn(&Object) -> bool) -> RTree<Segment> {
     let mut segments = Vec::new();
     for (id, street) in plan.map.of_kind(Kind::Street).filter(|(_, street)| wanted(street)) {
         if let Shape::Line(line) = &street.shape {
@@ -70,7 +121,6 @@ fn nearest_streets(
     centre: Coord,
     reach: f64,
 ) -> [Option<ObjectId>; STREET_CHOICES] {
-    use rstar::PointDistance;
     // A house belongs to the street in front, even if the footpath behind is a little nearer.
     let detour = |street: ObjectId| match plan.map[street].street_rank() {
         StreetRank::Path => 20.0,

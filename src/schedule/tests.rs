@@ -37,8 +37,17 @@ fn statements() -> impl Strategy<Value = (usize, Value, Claim, Strength)> {
 
 fn run(map: &CityMap, evidence: &Evidence) -> Result<Schedule> {
     let settings = ScheduleSettings::default();
-    let inputs =
-        Inputs { map, evidence, timeline: TIMELINE, land_use: &[], settings: &settings, centres: &[], seed: 1 };
+    let inputs = Inputs {
+        map,
+        evidence,
+        timeline: TIMELINE,
+        land_use: &[],
+        settings: &settings,
+        centres: &[],
+        sizes: &[],
+        seed: 1,
+        lookups: 2,
+    };
     schedule(inputs, &mut Extensions::default(), &Report::default())
 }
 
@@ -93,7 +102,7 @@ fn the_self_check_catches_a_wrong_year() {
     evidence.state(ObjectId::new(0), Value::Exists(false), Claim::Held(1905), source);
     let plan = Plan::new(&map, &evidence, TIMELINE);
     let graph = rules::dependencies(&plan, &Default::default(), std::iter::empty()).graph;
-    let check = |year| self_check::self_check(&plan, &graph, &[year], &periods::periods(&plan, &[year]), &[]);
+    let check = |year| self_check::self_check(&plan, &graph, &[year], &periods::periods(&plan, &[year], &vec![None; plan.events.len()]), &[]);
     assert_eq!(check(1906), Ok(()));
     assert!(check(1905).unwrap_err().cause().contains("it was not there in 1905"));
 }

@@ -13,7 +13,8 @@ use super::short_name;
 use super::value::{not_one_of, parse_value};
 use crate::gis::{Crs, Projection, Row, Table};
 use crate::model::{
-    Attribute, CityMap, Claim, Error, Evidence, Kind, Report, Result, Strength, Value, Window, parse_date, parse_number,
+    Attribute, CityMap, Claim, DateReading, Error, Evidence, Kind, Placeholders, Report, Result, Strength, Value,
+    Window, parse_number,
 };
 
 const COLUMNS: [&str; 10] = ["id", "name", "lon", "lat", "kind", "event", "when", "value", "duration", "source"];
@@ -24,6 +25,8 @@ const LONGEST_DURATION: f64 = 1000.0;
 #[serde(deny_unknown_fields)]
 pub struct FactsSettings {
     pub file: PathBuf,
+    #[serde(default)]
+    pub placeholders: Placeholders,
 }
 
 struct Fact<'a> {
@@ -43,7 +46,7 @@ pub fn add(files: &[FactsSettings], map: &CityMap, evidence: &mut Evidence, crs:
     }
     let _stage = report.stage("Reading facts", None);
     let from_lon_lat = Projection::new(&Crs::lon_lat()?, crs)?;
-    let tables = Error::all(files.iter().map(|settings| read(&settings.file, &from_lon_lat)))?;
+    let tables = Error::all(files.iter().map(|settings| read(settings, &from_lon_lat, report)))?;
     let facts: Vec<_> = tables.into_iter().flatten().collect();
     let finder = Finder::new(&facts, map, evidence);
     for fact in &facts {
@@ -62,7 +65,11 @@ pub fn add(files: &[FactsSettings], map: &CityMap, evidence: &mut Evidence, crs:
     Ok(())
 }
 
-fn read<'a>(file: &'a PathBuf, from_lon_lat: &Projection) -> Result<Vec<Fact<'a>>> {
+fn read<'a>(
+    FactsSettings { file, placeholders }: &'a FactsSettings,
+    from_lon_lat: &Projection,
+    report: &Report,
+) -> Result<Vec<Fact<'a>>> {
     let table = Table::read(file, &COLUMNS)?;
     table.required_column(&["event"])?;
     table.required_column(&["when"])?;
@@ -71,15 +78,27 @@ fn read<'a>(file: &'a PathBuf, from_lon_lat: &Projection) -> Result<Vec<Fact<'a>
         "lat" => table.column(&[name, "latitude"]),
         _ => table.column(&[name]),
     });
+    let mut dates = DateReading::new(placeholders);
     let fact = |row: &Row| {
         table.check_width(row)?;
-        parse(file, row.number, columns.map(|column| row.get(column)), from_lon_lat)
-            .map_err(|error| table.locate(row, error))
+        let fact = parse(file, row.number, columns.map(|column| row.get(column)), from_lon_lat, &mut dates);
+        if let Ok(None) = fact {
+            report.skip(file, "facts whose year stands for unknown", format_args!("row {}", row.number));
+        }
+        fact.map_err(|error| table.locate(row, error))
     };
-    Error::all(table.rows.iter().map(fact))
+    let facts = Error::all(table.rows.iter().map(fact));
+    dates.spikes("in its [[facts]]").for_each(|warning| report.warn(warning.in_file(file)));
+    Ok(facts?.into_iter().flatten().collect())
 }
 
-fn parse<'a>(file: &'a PathBuf, row: usize, cells: [Option<&str>; 10], from_lon_lat: &Projection) -> Result<Fact<'a>> {
+fn parse<'a>(
+    file: &'a PathBuf,
+    row: usize,
+    cells: [Option<&str>; 10],
+    from_lon_lat: &Projection,
+    dates: &mut DateReading,
+) -> Result<Option<Fact<'a>>> {
     let [id, name, lon, lat, kind, event, when, value, duration, source] = cells;
     let subject = match (id, lon.zip(lat), name) {
         (Some(id), ..) => Subject::Id(id.to_owned()),
@@ -108,16 +127,17 @@ fn parse<'a>(file: &'a PathBuf, row: usize, cells: [Option<&str>; 10], from_lon_
         })
     };
     let origin = source.map(|source| format!(", from {source}")).unwrap_or_default();
-    Ok(Fact {
+    let Some((window, when)) = dates.read(when, 1)? else { return Ok(None) };
+    Ok(Some(Fact {
         file,
         row,
         subject,
         kind: kind.map(|kind| Kind::try_from(kind.to_owned())).transpose().map_err(Error::new)?,
         value,
-        window: parse_date(when)?,
+        window,
         duration: duration.map(years).transpose()?.unwrap_or_default().round() as u16,
         words: format!("{} row {row} ({event} {when}{origin})", short_name(file)),
-    })
+    }))
 }
 
 fn position(lon: &str, lat: &str) -> Result<Coord> {

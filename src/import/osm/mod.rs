@@ -17,7 +17,7 @@ use super::dates::{DateReader, Dates};
 use super::draft::{Draft, Drafts, Label};
 use super::working_crs::{Place, median};
 use crate::gis::{Crs, Projection};
-use crate::model::{Error, Evidence, Kind, Result};
+use crate::model::{Error, Evidence, Kind, Placeholders, Result};
 use elements::{Chain, Elements, Node, Tagged};
 use file::Format;
 use shapes::Shapes;
@@ -60,13 +60,19 @@ impl<'a> Extract<'a> {
         Some(Place { file: self.input.file, lon_lat, objects: ways.len() + relations.len() })
     }
 
-    /// Adds the ways and then the relations, each in the order of their ids.
-    pub fn draft(self, crs: &Crs, with_dates: bool, drafts: &mut Drafts<'a>, evidence: &mut Evidence) -> Result<()> {
+    /// Adds the ways and then the relations, each in the order of their ids. Dates count if there are `placeholders`.
+    pub fn draft(
+        self,
+        crs: &Crs,
+        placeholders: Option<&Placeholders>,
+        drafts: &mut Drafts<'a>,
+        evidence: &mut Evidence,
+    ) -> Result<()> {
         let Self { input, elements: Elements { nodes, ways, relations, members } } = self;
         let stage =
             input.report.stage(format!("Shaping {}", input.name()), Some((ways.len() + relations.len()) as u64));
         let shapes = Shapes::new(nodes, members, &Projection::new(&Crs::lon_lat()?, crs)?, input);
-        let mut dates = with_dates.then(|| DateReader::new(input, evidence));
+        let mut dates = placeholders.map(|placeholders| DateReader::new(input, placeholders, evidence));
 
         type AreaOf<'s> = fn(&Shapes<'s>, &Chain, &str) -> Option<MultiPolygon>;
         let groups: [(_, _, AreaOf); 2] =
@@ -89,6 +95,7 @@ impl<'a> Extract<'a> {
                 stage.advance(batch.len() as u64);
             }
         }
+        dates.into_iter().for_each(DateReader::finish);
         Ok(())
     }
 }

@@ -5,6 +5,7 @@
 mod blob;
 mod features;
 mod pyramid;
+mod reasons;
 mod rtree;
 
 use std::fs::File;
@@ -19,6 +20,7 @@ use crate::gis::Crs;
 use crate::model::{Error, Result};
 pub use blob::{Geometry, GeometryType};
 pub use features::{Cell, Column, Layer};
+pub use reasons::read_reasons;
 
 /// Stands for every time of writing, so that equal input gives equal files.
 const TIMESTAMP: &str = "1970-01-01T00:00:00.000Z";
@@ -49,11 +51,11 @@ impl GeoPackage {
         Ok(package)
     }
 
-    /// Stores the style that QGIS applies when it opens `table`.
-    pub fn add_style(&self, table: &str, qml: &str) -> Result<()> {
+    /// Stores a style of `table`. QGIS applies the one without a `name` when it opens the table.
+    pub fn add_style(&self, table: &str, name: Option<&str>, qml: &str) -> Result<()> {
         self.database.execute(
-            "INSERT INTO layer_styles VALUES (NULL, '', '', ?1, 'geom', ?1, ?2, '', 1, '', '', NULL, ?3)",
-            [table, qml, TIMESTAMP],
+            "INSERT INTO layer_styles VALUES (NULL, '', '', ?, 'geom', ?, ?, '', ?, '', '', NULL, ?)",
+            params![table, name.unwrap_or(table), qml, name.is_none(), TIMESTAMP],
         )?;
         Ok(())
     }
@@ -163,7 +165,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let package = GeoPackage::create(&folder.path().join("a.gpkg"), &Crs::lon_lat().unwrap()).unwrap();
         package.database.pragma_update(None, "max_page_count", 1).unwrap();
-        let error = package.add_style("buildings", &"x".repeat(100_000)).unwrap_err();
+        let error = package.add_style("buildings", None, &"x".repeat(100_000)).unwrap_err();
         assert_eq!(error.cause(), "the disk is full");
     }
 }

@@ -14,6 +14,8 @@ pub struct MapLayer {
     is_raster: bool,
     source: String,
     qml: String,
+    /// Those that its Styles menu offers, by name.
+    further_styles: Vec<(&'static str, String)>,
     shows_legend: bool,
 }
 
@@ -26,6 +28,7 @@ impl MapLayer {
             is_raster: false,
             source: format!("./{file}|layername={table}"),
             qml: qml.to_owned(),
+            further_styles: Vec::new(),
             shows_legend: true,
         }
     }
@@ -42,6 +45,7 @@ impl MapLayer {
                 include_str!("../../../styles/scan.qml"),
                 &[("start", start.as_str()), ("end", end.as_str())],
             ),
+            further_styles: Vec::new(),
             shows_legend: false,
         }
     }
@@ -57,6 +61,10 @@ impl MapLayer {
         self.source += &format!("|subset=\"{column}\" = {literal}");
         self.id += &format!("_{number}");
         self
+    }
+
+    pub fn offering(self, styles: impl Into<Vec<(&'static str, String)>>) -> Self {
+        Self { further_styles: styles.into(), ..self }
     }
 
     pub fn showing_legend(self, shows_legend: bool) -> Self {
@@ -79,13 +87,22 @@ impl MapLayer {
         // A project holds the same elements as a style file, under another root.
         let style = self.qml.split_once("<qgis ").and_then(|(_, rest)| rest.rsplit_once("</qgis>")?.0.split_once('>'));
         let (attributes, elements) = style.expect("a style has a qgis element");
+        let entry = |(name, qml): &(&str, String)| {
+            format!(r#"<map-layer-style name="{name}">{}</map-layer-style>"#, &qml[qml.find("<qgis ").unwrap_or(0)..])
+        };
+        let menu = match self.further_styles.iter().map(entry).collect::<String>() {
+            entries if entries.is_empty() => entries,
+            entries => format!(
+                r#"<map-layer-style-manager current="Known or guessed"><map-layer-style name="Known or guessed"/>{entries}</map-layer-style-manager>"#
+            ),
+        };
         format!(
             r#"<maplayer type="{}" {attributes}>
               <id>{}</id>
               <layername>{}</layername>
               <datasource>{}</datasource>
               <provider encoding="UTF-8">{}</provider>
-              <srs>{crs_xml}</srs>{elements}</maplayer>"#,
+              <srs>{crs_xml}</srs>{elements}{menu}</maplayer>"#,
             if self.is_raster { "raster" } else { "vector" },
             self.id,
             escape(&self.title),

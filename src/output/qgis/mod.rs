@@ -1,10 +1,12 @@
 //! What QGIS needs: the styles in `styles/`, and a project that puts them together.
 
+mod class_styles;
 mod land_use_style;
 mod map_layer;
 mod project;
 
 use crate::model::Kind;
+pub use class_styles::further_styles;
 pub use land_use_style::{hex_colour, land_use_style};
 pub use project::Project;
 

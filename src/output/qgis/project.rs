@@ -88,7 +88,8 @@ impl Project<'_> {
         let conflicts = MapLayer::vector(&file, CONFLICTS, "To check", CONFLICT_STYLE);
         let mut layers = vec![conflicts.showing_legend(!history.conflicts.is_empty())];
         for (kind, title) in [(Kind::Railway, "Railways"), (Kind::Street, "Streets"), (Kind::Building, "Buildings")] {
-            let layer = MapLayer::vector(&file, kind.layer(), title, object_style(kind));
+            let layer = MapLayer::vector(&file, kind.layer(), title, object_style(kind))
+                .offering(super::further_styles(history, kind));
             layers.push(layer.showing_legend(history.map.of_kind(kind).next().is_some()));
         }
         layers

@@ -29,6 +29,8 @@ pub struct Event {
     pub object: ObjectId,
     pub value: Value,
     pub window: Window,
+    /// The years between the maps before and after it, which hold the window.
+    pub gap: Window,
     /// The years of work before it takes effect, where a fact gives them.
     pub duration: u16,
     pub after: Option<Citation>,

@@ -42,7 +42,15 @@ pub fn fit(statements: &[&Statement]) -> Option<Fit> {
             Claim::Began { window, duration } => {
                 let cited = Some(Citation { source: statement.source, seen: None });
                 let (object, value) = (statement.object, statement.value.clone());
-                changes.push(Event { object, value, window, duration, after: cited, by: cited });
+                changes.push(Event {
+                    object,
+                    value,
+                    window,
+                    gap: Window::default(),
+                    duration,
+                    after: cited,
+                    by: cited,
+                });
             }
         }
     }
@@ -136,7 +144,7 @@ fn narrowed(mut event: Event, other: &Event) -> Option<Event> {
     if window.latest != event.window.latest {
         event.by = other.by;
     }
-    Some(Event { window, duration: event.duration.max(other.duration), ..event })
+    Some(Event { window, gap: other.gap, duration: event.duration.max(other.duration), ..event })
 }
 
 /// Narrows each window so that the events can follow each other. False if they cannot.
@@ -184,7 +192,8 @@ impl<'a> Gap<'a> {
     /// A change that may lie anywhere in this gap.
     fn change(&self, object: crate::model::ObjectId, value: Value) -> Event {
         let cite = |sighting: Sighting| Citation { source: sighting.statement.source, seen: Some(sighting.year) };
-        Event { object, value, window: self.window(), duration: 0, after: self.from.map(cite), by: self.to.map(cite) }
+        let window = self.window();
+        Event { object, value, window, gap: window, duration: 0, after: self.from.map(cite), by: self.to.map(cite) }
     }
 
     fn change_to(&self, like: &Event) -> Event {

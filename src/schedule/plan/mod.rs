@@ -3,6 +3,7 @@
 mod event;
 mod fit;
 mod reconcile;
+mod track;
 
 use std::ops::{Index, Range};
 
@@ -13,6 +14,7 @@ use rustc_hash::FxHashMap;
 pub use event::{Citation, Event, EventId, PlannedEvent};
 pub use fit::lag_between;
 use reconcile::{Outcome, Reconciler};
+pub use track::{Change, Track};
 
 use crate::model::{Attribute, CityMap, Conflict, Evidence, Kind, ObjectId, Timeline, Value};
 

@@ -3,6 +3,7 @@
 mod balance;
 mod place;
 mod pressure;
+mod wish;
 
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
@@ -10,6 +11,7 @@ use std::hash::{Hash, Hasher};
 pub use balance::Balance;
 pub use place::{MajorRoads, NearCentre, Shape};
 pub use pressure::{Dependants, Urgency};
+pub use wish::Wish;
 
 use super::plan::{EventId, Plan, PlannedEvent};
 use super::solver::Outlook;
@@ -80,12 +82,15 @@ impl Score for Chance {
     }
 
     fn rate(&self, event: PlannedEvent, _: Moment) -> f64 {
-        // The place, not the id: neither ids nor the order of a file may sway a date.
-        let (x, y) = event.position();
-        let mut hasher = rustc_hash::FxHasher::default();
-        (self.seed, (x * 10.0) as i64, (y * 10.0) as i64).hash(&mut hasher);
-        (hasher.finish().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 11) as f64 / (1_u64 << 53) as f64
+        noise(self.seed, event.position().into())
     }
+}
+
+/// From 0 to 1. It goes by the place, since neither ids nor the order of a file may sway a date.
+pub fn noise(seed: u64, place: geo::Coord) -> f64 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    (seed, (place.x * 10.0) as i64, (place.y * 10.0) as i64).hash(&mut hasher);
+    (hasher.finish().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 11) as f64 / (1_u64 << 53) as f64
 }
 
 /// Scores with their weights.

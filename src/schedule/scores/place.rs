@@ -1,14 +1,14 @@
 //! Scores that shape a city: outward from its centres, along its main roads, within its bounds.
 
+use std::sync::OnceLock;
+
 use geo::{Coord, Distance, Euclidean};
-use rayon::prelude::*;
-use rstar::PointDistance;
 
 use super::{Moment, Score};
-use crate::model::{Error, Kind, LandUseLayer, Result, StreetRank};
-use crate::schedule::plan::{EventId, Plan, PlannedEvent};
+use crate::model::{Error, Kind, LandUseLayer, Result, StreetRank, Year};
+use crate::schedule::plan::{Plan, PlannedEvent};
 use crate::schedule::settings::ShapeSettings;
-use crate::schedule::surroundings::street_segments;
+use crate::schedule::surroundings::Surroundings;
 
 /// The nearer to a centre, the sooner.
 pub struct NearCentre {
@@ -59,32 +59,22 @@ impl Score for NearCentre {
 }
 
 /// Main roads first, and then what lies along them.
-pub struct MajorRoads(Vec<f32>);
+pub struct MajorRoads<'a> {
+    surroundings: &'a Surroundings,
+    /// Each event's, once it has been asked for.
+    rates: Vec<OnceLock<f32>>,
+}
 
-impl MajorRoads {
+impl<'a> MajorRoads<'a> {
     /// The distance from a main road, in metres, at which the score is halved.
     const HALF_WAY: f64 = 100.0;
 
-    /// Only the events that have a choice of years are rated.
-    pub fn new(plan: &Plan, has_choice: impl Fn(EventId) -> bool + Sync) -> Self {
-        let roads = street_segments(plan, |street| street.street_rank() >= StreetRank::Collector);
-        let rate = |event: EventId| {
-            let point = plan.centre(event).into();
-            let road = has_choice(event).then(|| roads.nearest_neighbor(point)).flatten()?;
-            let nearness = Self::HALF_WAY / (Self::HALF_WAY + road.distance_2(&point).sqrt());
-            let share = match (plan.kind(event), plan.map[plan[event].object].street_rank()) {
-                (Kind::Street, StreetRank::Collector) => 0.8,
-                (Kind::Street, StreetRank::Local) => 0.5,
-                (Kind::Street, StreetRank::Service | StreetRank::Path) => 0.2,
-                _ => 1.0,
-            };
-            Some((share * nearness) as f32)
-        };
-        Self(plan.par_ids().map(|event| rate(event).unwrap_or_default()).collect())
+    pub fn new(plan: &Plan, surroundings: &'a Surroundings) -> Self {
+        Self { surroundings, rates: plan.ids().map(|_| OnceLock::new()).collect() }
     }
 }
 
-impl Score for MajorRoads {
+impl Score for MajorRoads<'_> {
     fn name(&self) -> &str {
         "major_roads"
     }
@@ -94,7 +84,16 @@ impl Score for MajorRoads {
     }
 
     fn rate(&self, event: PlannedEvent, _: Moment) -> f64 {
-        self.0[event.id.index()].into()
+        let rate = || {
+            let share = match (event.kind(), event.object().street_rank()) {
+                (Kind::Street, StreetRank::Collector) => 0.8,
+                (Kind::Street, StreetRank::Local) => 0.5,
+                (Kind::Street, StreetRank::Service | StreetRank::Path) => 0.2,
+                _ => 1.0,
+            };
+            (share * Self::HALF_WAY / (Self::HALF_WAY + self.surroundings.to_main_road(event.position().into()))) as f32
+        };
+        (*self.rates[event.id.index()].get_or_init(rate)).into()
     }
 }
 
@@ -122,6 +121,12 @@ impl<'a> Shape<'a> {
         };
         Ok(Self(Some((layer, settings.classes.iter().map(index).collect::<Result<_>>()?))))
     }
+
+    pub fn allows(&self, place: Coord, year: Year) -> bool {
+        self.0
+            .as_ref()
+            .is_some_and(|(layer, classes)| layer.class_at(place, year).is_some_and(|class| classes.contains(&class)))
+    }
 }
 
 impl Score for Shape<'_> {
@@ -134,9 +139,6 @@ impl Score for Shape<'_> {
     }
 
     fn rate(&self, event: PlannedEvent, moment: Moment) -> f64 {
-        let allows = |(layer, classes): &(&LandUseLayer, Vec<u16>)| {
-            layer.class_at(event.position().into(), moment.year()).is_some_and(|class| classes.contains(&class))
-        };
-        f64::from(self.0.as_ref().is_some_and(allows))
+        f64::from(self.allows(event.position().into(), moment.year()))
     }
 }

@@ -111,7 +111,7 @@ impl<'a> Progress<'a> {
         })
     }
 
-    fn release(&self, event: EventId, queue: &mut Queue) {
+    pub(super) fn release(&self, event: EventId, queue: &mut Queue) {
         if !self.is_blocked(event) {
             queue.push(self.earliest[event.index()], event);
         }

@@ -4,13 +4,15 @@
 mod bounds;
 mod graph;
 mod pace;
+mod pull;
 mod simulation;
 #[cfg(test)]
 mod tests;
 
 pub use bounds::{Bounds, Progress};
 pub use graph::{Firmness, Graph, NeedId, NeedList};
-pub use pace::Pace;
+pub use pace::{Pace, Yearly};
+pub use pull::pull_forward;
 pub use simulation::{Chooser, Outlook, Placement, simulate};
 
 use crate::model::Year;
@@ -19,10 +21,28 @@ use crate::model::Year;
 pub const ALWAYS: Year = Year::MIN / 2;
 
 /// The years in which an event may take effect.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Span {
     pub earliest: Year,
     pub latest: Year,
+}
+
+impl Span {
+    pub fn only(year: Year) -> Self {
+        Self { earliest: year, latest: year }
+    }
+
+    pub fn len(self) -> usize {
+        (self.latest - self.earliest + 1) as usize
+    }
+
+    pub fn years(self) -> std::ops::RangeInclusive<Year> {
+        self.earliest..=self.latest
+    }
+
+    pub fn contains(self, year: Year) -> bool {
+        self.years().contains(&year)
+    }
 }
 
 /// `lag` years after `year`.

@@ -2,6 +2,7 @@
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 
 use rayon::prelude::*;
 
@@ -21,6 +22,10 @@ pub trait Chooser: Sync {
     /// Of the events that could happen now, the highest go first.
     fn score(&self, event: EventId, outlook: Outlook) -> f64;
     fn placed(&mut self, event: EventId, year: Year);
+    /// Events with one leader share its score, and happen together if they can.
+    fn leader(&self, event: EventId) -> EventId {
+        event
+    }
 }
 
 /// Where an event stands in the year that is being filled.
@@ -128,28 +133,32 @@ impl<C: Chooser> Simulation<'_, C> {
 
     fn place_best(&mut self, track: usize, due: usize, candidates: &mut Vec<EventId>) {
         let mut best = BinaryHeap::new();
-        let mut unscored = 0;
-        while self.placed_by_track[track] < due {
+        let (mut unscored, mut last_leader) = (0, None);
+        while self.placed_by_track[track] < due || last_leader.is_some() {
             let on_track = candidates.extract_if(unscored.., |&mut event| self.chooser.track(event) == Some(track));
             let on_track: Vec<_> = on_track.collect();
             let scored: Vec<_> = on_track.into_par_iter().with_min_len(1024).map(|event| self.scored(event)).collect();
             best.extend(scored);
             unscored = candidates.len();
-            let Some(Scored(_, event)) = best.pop() else { break };
+            let is_due = self.placed_by_track[track] < due;
+            let next = best.peek_mut().filter(|next| is_due || last_leader == Some(next.1));
+            let Some(Scored(_, leader, event)) = next.map(PeekMut::pop) else { break };
+            last_leader = Some(leader);
             self.place(event);
             self.take_released(candidates);
         }
-        candidates.extend(best.into_iter().map(|Scored(_, event)| event));
+        candidates.extend(best.into_iter().map(|Scored(.., event)| event));
     }
 
     fn scored(&self, event: EventId) -> Scored {
+        let leader = self.chooser.leader(event);
         let outlook = Outlook {
             year: self.year,
-            deadline: self.bounds.upper[event.index()],
-            dependants: self.bounds.dependants[event.index()],
+            deadline: self.bounds.upper[leader.index()],
+            dependants: self.bounds.dependants[leader.index()],
             remaining: self.spans.len() - self.placement.order.len(),
         };
-        Scored(self.chooser.score(event, outlook), event)
+        Scored(self.chooser.score(leader, outlook), leader, event)
     }
 
     fn place(&mut self, event: EventId) {
@@ -169,11 +178,12 @@ impl<C: Chooser> Simulation<'_, C> {
     }
 }
 
-struct Scored(f64, EventId);
+/// A score, a leader, and an event.
+struct Scored(f64, EventId, EventId);
 
 impl Ord for Scored {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.0.total_cmp(&other.0).then(Reverse(self.1).cmp(&Reverse(other.1)))
+        self.0.total_cmp(&other.0).then(Reverse((self.1, self.2)).cmp(&Reverse((other.1, other.2))))
     }
 }
 

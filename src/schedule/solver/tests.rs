@@ -114,7 +114,12 @@ proptest! {
         let waived = Progress::new(&graph, spans, |_| true).waivers(spans, |event| event);
         let mut progress = Progress::new(&graph, spans, |need| !waived.contains(&need));
         let bounds = Bounds::initial(&mut progress, spans);
-        let pace = Pace::new([(0, LAST_YEAR, (whim % 7) as f64)].into_iter());
+        let pace = Pace::new(Yearly { first: 0, amounts: vec![(whim % 7) as f64 / 7.0; LAST_YEAR as usize + 1] });
+        let mut wishes: Vec<_> = (bounds.lower.iter().zip(spans).zip(0..))
+            .map(|((&lower, span), at)| if lower == ALWAYS { lower } else { span.latest.min(lower + (whim >> (2 * at) & 3) as Year) })
+            .collect();
+        pull_forward(&progress, &mut wishes);
+        prop_assert!(problem.without(&waived).allows(&wishes));
         let placement = simulate(progress, spans, bounds, &[pace], &mut Whim(whim));
         prop_assert!(problem.without(&waived).allows(&placement.years));
     }
@@ -122,6 +127,9 @@ proptest! {
 
 #[test]
 fn the_pace_accumulates_even_shares() {
-    let pace = Pace::new([(1901, 1910, 20.0), (1906, 1910, 10.0)].into_iter());
+    let mut histogram = Yearly::default();
+    histogram.add(1906, &[2.0; 5]);
+    histogram.add(1901, &[2.0; 10]);
+    let pace = Pace::new(histogram);
     assert_eq!([1900, 1901, 1905, 1906, 1910, 2000].map(|year| pace.due_by(year)), [0, 2, 10, 14, 30, 30]);
 }

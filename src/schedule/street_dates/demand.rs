@@ -104,7 +104,7 @@ fn share_along_main_roads(plan: &Plan, is_deferred: &[bool], wanted: &mut [Optio
 }
 
 /// How many years a street comes before its first house.
-fn lead(rank: StreetRank) -> Year {
+pub fn lead(rank: StreetRank) -> Year {
     match rank {
         StreetRank::Main => 5,
         StreetRank::Collector => 3,

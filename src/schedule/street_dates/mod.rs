@@ -13,6 +13,7 @@ use geo::{Euclidean, Length};
 use rustc_hash::FxHashMap;
 
 use demand::Demand;
+pub use demand::lead;
 
 use super::plan::{EventId, Plan};
 use super::solver::{ALWAYS, Firmness, Graph, NeedId, Placement, before};

@@ -1,0 +1,29 @@
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{Console, Failure};
+
+/// Tell why an object has its dates
+#[derive(Args)]
+#[command(after_help = "Example:\n  urbichron explain town.gpkg way/123")]
+pub struct Arguments {
+    /// The GeoPackage that `build` wrote
+    #[arg(value_name = "OUT.gpkg")]
+    geopackage: PathBuf,
+    /// The object's id, or its name
+    #[arg(allow_hyphen_values = true)]
+    id: String,
+}
+
+pub fn run(Arguments { geopackage, id }: Arguments, console: &mut Console) -> Result<(), Failure> {
+    const SHOWN: usize = 5;
+    let explanations = urbichron::explain(&geopackage, &id)?;
+    console.print(explanations.iter().take(SHOWN).map(ToString::to_string).collect::<Vec<_>>().join("\n\n"));
+    if explanations.len() > SHOWN {
+        let others: Vec<_> = explanations[SHOWN..].iter().map(|other| other.id.as_str()).collect();
+        console.print(format_args!("\nThere are {} more: {}.", others.len(), others.join(", ")));
+    }
+    console.record("explanations", explanations);
+    Ok(())
+}

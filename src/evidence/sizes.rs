@@ -1,0 +1,48 @@
+//! A table of the town's population or dwellings by year.
+
+use std::path::Path;
+
+use crate::gis::{Row, Table};
+use crate::model::{Error, Report, Result, Year, parse_date, parse_number};
+
+const SIZES: [&str; 7] = ["dwellings", "buildings", "houses", "households", "population", "inhabitants", "count"];
+
+/// The sizes in rising order of year.
+pub fn read_sizes(file: &Path, report: &Report) -> Result<Vec<(Year, f64)>> {
+    let table = Table::read(file, &[&["year"], &SIZES[..]].concat())?;
+    let (years, sizes) = (table.required_column(&["year"])?, table.required_column(&SIZES)?);
+    let read = |row: &Row| {
+        table.check_width(row)?;
+        let Some(size) = row.get(sizes) else {
+            report.skip(file, "years without a number", format_args!("row {}", row.number));
+            return Ok(None);
+        };
+        let year =
+            parse_date(row.get(years).unwrap_or_default()).map_err(|error| table.locate(row, error))?.only_year();
+        let year =
+            year.ok_or_else(|| table.error(row, "its date is not one year").remedy("Give the year of the count."))?;
+        let size = whole_number(size).ok_or_else(|| {
+            table.error(row, format!("\"{size}\" is not a count")).remedy("Write a whole number, such as 12500.")
+        })?;
+        Ok(Some((year, size, row.number)))
+    };
+    let mut rows: Vec<_> = Error::all(table.rows.iter().map(read))?.into_iter().flatten().collect();
+    rows.sort_by_key(|&(year, ..)| year);
+    if let Some([(year, _, first), (.., second)]) = rows.array_windows().find(|[a, b]| a.0 == b.0) {
+        return Err(Error::new(format!("{year} comes twice"))
+            .in_file(file)
+            .at(format_args!("rows {first}, {second}"))
+            .remedy("Keep one."));
+    } else if rows.len() < 2 {
+        return Err(Error::new("it takes two years to give a pace").in_file(file).remedy("Add more rows."));
+    }
+    Ok(rows.into_iter().map(|(year, size, _)| (year, size)).collect())
+}
+
+/// People are not counted in fractions, so a mark before three digits groups thousands.
+fn whole_number(text: &str) -> Option<f64> {
+    let groups: Vec<_> = text.split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}']).collect();
+    let is_grouped = groups[1..].iter().all(|group| group.len() == 3);
+    parse_number(&if is_grouped { groups.concat() } else { text.to_owned() })
+        .filter(|&size| (0.0..1e12).contains(&size))
+}

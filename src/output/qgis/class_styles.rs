@@ -1,0 +1,89 @@
+//! The styles that colour objects by their age, and by how uncertain it is.
+
+use super::hex_colour;
+use crate::model::statistics::quantile;
+use crate::model::{History, Kind, Year};
+use crate::output::xml::{escape, fill};
+
+/// A label, a filter and a colour.
+type Class = (String, String, [u8; 3]);
+
+const UNDATED: [u8; 3] = [0xc4, 0xc2, 0xbe];
+/// From old to new. They also differ in lightness, for print and for readers who are colour-blind.
+const AGES: [[u8; 3]; 8] = [
+    [45, 17, 96],
+    [94, 23, 127],
+    [144, 42, 129],
+    [196, 60, 117],
+    [238, 91, 94],
+    [252, 142, 100],
+    [254, 190, 110],
+    [246, 226, 110],
+];
+
+/// The further styles of a kind's layer, each with its name.
+pub fn further_styles(history: &History, kind: Kind) -> [(&'static str, String); 2] {
+    [("Uncertainty", style(kind, &uncertainty())), ("Age", style(kind, &ages(history)))]
+}
+
+fn uncertainty() -> Vec<Class> {
+    let range = |from: Year, to: Year| {
+        format!("start_basis = 'interpolated' AND start_p90 - start_p10 BETWEEN {from} AND {to}")
+    };
+    let classes = [
+        ("Year known", "start_basis = 'known'".to_owned(), [8, 64, 129]),
+        ("80% range of up to 5 years", range(0, 4), [53, 151, 143]),
+        ("6 to 15 years", range(5, 14), [171, 217, 140]),
+        ("16 to 30 years", range(15, 29), [253, 184, 99]),
+        ("Over 30 years", range(30, 99_999), [215, 72, 39]),
+        ("Made up by simulation", "start_basis = 'generated'".to_owned(), [152, 132, 192]),
+        ("Older than the evidence, or undated", "start_basis IS NULL".to_owned(), UNDATED),
+    ];
+    classes.map(|(label, filter, colour)| (label.to_owned(), filter, colour)).into()
+}
+
+/// The classes hold about as many objects each, end on round years, and are the same for every kind.
+fn ages(history: &History) -> Vec<Class> {
+    let years = || {
+        history.periods.iter().step_by(history.periods.len() / 20_000 + 1).filter_map(|it| it.start.year).map(f64::from)
+    };
+    let round = match quantile(years(), 0.9) - quantile(years(), 0.1) {
+        ..25.0 => 1.0,
+        ..70.0 => 5.0,
+        _ => 10.0,
+    };
+    let breaks =
+        (1..AGES.len()).map(|step| (quantile(years(), step as f64 / AGES.len() as f64) / round).round() * round);
+    let mut breaks: Vec<_> = breaks.filter(|year| year.is_finite()).map(|year| Some(year as Year)).collect();
+    breaks.dedup();
+    let edges = [&[None], &breaks[..], &[None]].concat();
+    let mut classes = Vec::new();
+    for (step, &[from, until]) in edges.array_windows().enumerate() {
+        let (label, filter) = match (from, until) {
+            (Some(from), Some(until)) => {
+                (format!("{from} to {}", until - 1), format!("BETWEEN {from} AND {}", until - 1))
+            }
+            (Some(from), None) => (format!("{from} or later"), format!(">= {from}")),
+            (None, Some(until)) => (format!("Before {until}"), format!("< {until}")),
+            (None, None) => continue,
+        };
+        classes.push((label, format!("start_year {filter}"), AGES[step * (AGES.len() - 1) / breaks.len()]));
+    }
+    classes.push(("Older than the evidence, or undated".to_owned(), "start_year IS NULL".to_owned(), UNDATED));
+    classes
+}
+
+fn style(kind: Kind, classes: &[Class]) -> String {
+    let symbol = match kind {
+        Kind::Building => include_str!("../../../styles/classes/area.xml"),
+        Kind::Street | Kind::Railway => include_str!("../../../styles/classes/line.xml"),
+    };
+    let (mut rules, mut symbols) = (String::new(), String::new());
+    for (number, (label, filter, colour)) in classes.iter().enumerate() {
+        let key = format!("{{5d1c2a70-0000-4000-8000-{:012}}}", number + 1);
+        rules +=
+            &format!(r#"<rule symbol="{number}" label="{}" filter="{}" key="{key}"/>"#, escape(label), escape(filter));
+        symbols += &fill(symbol, &[("number", &number.to_string()), ("colour", &hex_colour(*colour))]);
+    }
+    fill(include_str!("../../../styles/classes/style.qml"), &[("rules", &rules), ("symbols", &symbols)])
+}

@@ -1,0 +1,23 @@
+use super::{Moment, Score};
+use crate::model::Year;
+use crate::schedule::estimate::Guess;
+use crate::schedule::plan::PlannedEvent;
+
+/// The nearer an event is to the year that its estimate gives it, or the further past, the sooner.
+pub struct Wish<'a> {
+    pub guesses: &'a [Option<Guess>],
+    pub wishes: &'a [Year],
+}
+
+impl Score for Wish<'_> {
+    fn name(&self) -> &str {
+        "estimate"
+    }
+
+    fn rate(&self, event: PlannedEvent, moment: Moment) -> f64 {
+        // A vague estimate gives way to the other scores more readily than a sharp one.
+        let range = self.guesses[event.id.index()].as_ref().map_or(0, |it| it.estimate.p90 - it.estimate.p10);
+        let overdue = f64::from(moment.year() - self.wishes[event.id.index()]) + 0.5;
+        0.5 + overdue / (2.0 * (overdue.abs() + f64::from(range) / 2.0 + 1.0))
+    }
+}
