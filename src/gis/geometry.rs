@@ -98,7 +98,8 @@ pub fn points_of(geometry: Geometry) -> Vec<Coord> {
     points
 }
 
-fn polygons_of(geometry: Geometry) -> MultiPolygon {
+/// The polygons of a geometry, as they are.
+pub fn polygons_of(geometry: Geometry) -> MultiPolygon {
     let mut polygons = Vec::with_capacity(1);
     for_each_part(geometry, &mut |part| {
         if let Geometry::Polygon(polygon) = part {

@@ -19,7 +19,7 @@ mod vector;
 mod vector_writer;
 
 pub use crs::{Crs, Projection};
-pub use geometry::{lines_of, points_of, valid_area};
+pub use geometry::{lines_of, points_of, polygons_of, valid_area};
 pub use geotiff::{Compression, GeoTiff, RasterFormat, copy_geotiff, stamp_of};
 pub use ground::Ground;
 pub use image_file::{jpeg, png};

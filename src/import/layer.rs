@@ -1,6 +1,6 @@
 //! Objects from any vector layer that GDAL reads.
 
-use geo::{CoordsIter, Geometry, MapCoords, MultiPolygon, Polygon};
+use geo::{CoordsIter, Geometry, MapCoords, MultiPolygon};
 use rayon::prelude::*;
 use smol_str::{SmolStr, format_smolstr};
 
@@ -8,7 +8,7 @@ use super::dates::{DateReader, Dates};
 use super::draft::{self, Draft, Drafts, Label};
 use super::working_crs::{Place, median};
 use super::{Input, LayerSettings, footprint};
-use crate::gis::{Crs, Feature, Projection, VectorLayer, lines_of};
+use crate::gis::{Crs, Feature, Projection, VectorLayer, lines_of, polygons_of};
 use crate::model::{Error, Evidence, Kind, Placeholders, Report, Result};
 
 /// The features of a layer, in its own CRS.
@@ -100,7 +100,7 @@ impl<'a> Layer<'a> {
             (!lines.is_empty()).then_some(lines)
         };
         let area = |geometry, place: &str| {
-            let polygons = polygons_of(geometry);
+            let polygons = polygons_of(geometry).0;
             if polygons.is_empty() {
                 input.skip("features that are not polygons", place);
                 return None;
@@ -199,12 +199,4 @@ fn open(settings: &LayerSettings) -> Result<(VectorLayer, Option<usize>)> {
         });
         with_field.ok_or(error)
     })
-}
-
-fn polygons_of(geometry: Geometry) -> Vec<Polygon> {
-    match geometry {
-        Geometry::Polygon(polygon) => vec![polygon],
-        Geometry::GeometryCollection(parts) => parts.into_iter().flat_map(polygons_of).collect(),
-        _ => Vec::new(),
-    }
 }

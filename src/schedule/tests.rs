@@ -102,7 +102,15 @@ fn the_self_check_catches_a_wrong_year() {
     evidence.state(ObjectId::new(0), Value::Exists(false), Claim::Held(1905), source);
     let plan = Plan::new(&map, &evidence, TIMELINE);
     let graph = rules::dependencies(&plan, &Default::default(), std::iter::empty()).graph;
-    let check = |year| self_check::self_check(&plan, &graph, &[year], &periods::periods(&plan, &[year], &vec![None; plan.events.len()]), &[]);
+    let check = |year| {
+        self_check::self_check(
+            &plan,
+            &graph,
+            &[year],
+            &periods::periods(&plan, &[year], &vec![None; plan.events.len()]),
+            &[],
+        )
+    };
     assert_eq!(check(1906), Ok(()));
     assert!(check(1905).unwrap_err().cause().contains("it was not there in 1905"));
 }

@@ -29,3 +29,18 @@ fn a_vector_layer_needs_its_kind() {
     folder.urbichron("import houses.geojson --kind building -o out.gpkg").succeeds();
     assert_eq!(folder.rows("SELECT id FROM buildings"), ["houses/0"]);
 }
+
+#[test]
+fn layers_of_several_parts_are_read_whole() {
+    use crate::support::town::{house, line};
+    let of_parts = |kind: &str, parts: [serde_json::Value; 2]| {
+        let geometry = serde_json::json!({"type": kind, "coordinates": parts.map(|part| part["coordinates"].clone())});
+        [(geometry, serde_json::json!({"ref": "a"}))]
+    };
+    let town = Folder::new();
+    town.layer("houses.geojson", of_parts("MultiPolygon", [house(0.0, 9.0), house(20.0, 9.0)]));
+    town.layer("streets.geojson", of_parts("MultiLineString", [0.0, 50.0].map(|y| line(&[(0.0, y), (30.0, y)]))));
+    town.project("").build().succeeds();
+    assert_eq!(town.rows("SELECT maxx - minx FROM rtree_buildings_geom"), ["30"]);
+    assert_eq!(town.rows("SELECT id FROM streets"), ["a#1", "a#2"]);
+}

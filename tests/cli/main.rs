@@ -4,7 +4,9 @@
 mod build;
 mod check;
 mod control_points;
+mod estimates;
 mod evidence;
+mod explain;
 mod export;
 mod georef;
 mod import;
@@ -16,3 +18,4 @@ mod scan_forms;
 mod schedule;
 mod support;
 mod transform;
+mod validate;

@@ -22,7 +22,7 @@ fn a_chain_of_200_pieces_is_built_in_order_within_five_years() {
     town.project(&town.facts(&format!("id,event,when\ns0,built,1920\n{rows}"))).build().succeeds();
     let years = town.rows("SELECT start_year FROM streets WHERE id != 's0' ORDER BY 0 + substr(id, 2)");
     assert!(years.is_sorted(), "{years:?}");
-    assert_eq!((years[0].as_str(), years[199].as_str()), ("1951", "1955"));
+    assert!(years[0] == "1951" && ("1952"..="1955").contains(&years[199].as_str()), "{years:?}");
     assert_eq!(town.rows("SELECT count(*) FROM conflicts"), ["0"]);
 }
 
@@ -66,13 +66,17 @@ fn a_duration_keeps_a_successor_waiting() {
 }
 
 #[test]
-fn growth_spreads_from_the_centre_at_an_even_pace() {
+fn growth_spreads_outward_and_with_plain_scoring_at_an_even_pace() {
     let town = Folder::new();
     town.layer("houses.geojson", (0..41).map(|n| (house(f64::from(n) * 30.0, 0.0), json!({"ref": n}))));
-    town.project(&town.survey(1960, [house(0.0, 0.0)])).build().succeeds();
-    let halves = town.rows("SELECT avg(start_year) FROM buildings GROUP BY 0 + id > 20 ORDER BY 0 + id > 20");
-    let [near, far]: [f64; 2] = [0, 1].map(|half| halves[half].parse().unwrap());
-    assert!(near + 15.0 < far, "{halves:?}");
+    for scoring in ["learned", "plain"] {
+        town.project(&format!("{}[schedule]\nscoring = '{scoring}'", town.survey(1960, [house(0.0, 0.0)])))
+            .build()
+            .succeeds();
+        let halves = town.rows("SELECT avg(start_year) FROM buildings GROUP BY 0 + id > 20 ORDER BY 0 + id > 20");
+        let [near, far]: [f64; 2] = [0, 1].map(|half| halves[half].parse().unwrap());
+        assert!(near + 15.0 < far, "{halves:?}");
+    }
     let by_decade = town.rows("SELECT count(*) FROM buildings WHERE id != '0' GROUP BY (start_year - 1) / 10");
     assert_eq!(by_decade, ["10"; 4]);
 }

@@ -1,6 +1,6 @@
 """Plays a project in QGIS and prints, as JSON, what the frames of the given years show.
 
-Usage: frames.py PROJECT.qgz YEAR...
+Usage: frames.py PROJECT.qgz STYLE YEAR...
 """
 
 import json
@@ -27,10 +27,11 @@ def frame(player, year):
 
 def main():
     player = Player(sys.argv[1])
+    assert player.layer("Buildings").styleManager().setCurrentStyle(sys.argv[2])
     time = player.project.timeSettings()
     step = f"{time.timeStep():g} {QgsUnitTypes.toString(time.timeStepUnit())}"
     timeline = [time.temporalRange().begin().date().year(), time.temporalRange().end().date().year(), step]
-    json.dump({"timeline": timeline, "years": {year: frame(player, int(year)) for year in sys.argv[2:]}}, sys.stdout)
+    json.dump({"timeline": timeline, "years": {year: frame(player, int(year)) for year in sys.argv[3:]}}, sys.stdout)
     player.leave()
 
 

@@ -22,8 +22,27 @@ pub fn credits(crowd: &Crowd) -> Vec<f32> {
         limit(crowd, &is_dated, &mut credits, cell);
         limit(crowd, &is_dated, &mut credits, |at| sizes[at]);
         limit(crowd, &is_dated, &mut credits, |at| (&crowd.object(at).class, crowd.object(at).name.is_some()));
+        discount_clusters(crowd, &is_dated, &mut credits);
     }
     credits
+}
+
+/// However many dates one quarter has, they say little of the others. Each gap's subjects are cut into
+/// districts that would hold three dates each if these were spread evenly, and nearly all should have one.
+fn discount_clusters(crowd: &Crowd, is_dated: &[bool], credits: &mut [f32]) {
+    const DATES_EACH: usize = 3;
+    /// Chance alone leaves one district in twenty without.
+    const USUAL_SHARE: f32 = 0.8;
+    let mut by_gap = FxHashMap::<_, Vec<usize>>::default();
+    crowd.subjects.iter().enumerate().for_each(|(at, subject)| by_gap.entry(subject.gap).or_default().push(at));
+    for members in by_gap.values() {
+        let districts = members.iter().filter(|&&at| is_dated[at]).count().div_ceil(DATES_EACH).max(1);
+        // The subjects' order follows their places.
+        let districts = members.chunks(members.len().div_ceil(districts));
+        let share =
+            districts.clone().filter(|it| it.iter().any(|&at| is_dated[at])).count() as f32 / districts.len() as f32;
+        members.iter().for_each(|&at| credits[at] *= (share / USUAL_SHARE).min(1.0).powi(3));
+    }
 }
 
 fn limit<K: Hash>(crowd: &Crowd, is_dated: &[bool], credits: &mut [f32], stratum: impl Fn(usize) -> K) {

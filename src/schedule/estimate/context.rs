@@ -15,28 +15,28 @@ use crate::schedule::solver::Span;
 
 /// Each cue with its default weight, which moves an event later, and what it is about.
 const CUES: [(f64, &str); 15] = [
-    (0.44, "the older objects next to it"),
-    (-0.35, "what was built before within 100 m"),
-    (-0.54, "what was built before within 300 m"),
-    (-1.54, "what was built before in its part of town"),
-    (0.68, "what was built later within 100 m"),
-    (0.60, "what was built later within 300 m"),
-    (0.96, "what was built later in its part of town"),
+    (0.38, "the older objects next to it"),
+    (-0.17, "what was built before within 100 m"),
+    (-0.46, "what was built before within 300 m"),
+    (-1.22, "what was built before in its part of town"),
+    (0.52, "what was built later within 100 m"),
+    (0.61, "what was built later within 300 m"),
+    (0.88, "what was built later in its part of town"),
     (0.51, "its distance from older objects"),
-    (-0.20, "how many around it are of its own time"),
-    (-0.15, "its size"),
-    (0.09, "its distance from a main road"),
-    (0.05, "its way along the streets to the built edge"),
-    (0.12, "the trend of the town's growth"),
-    (1.12, "its being after the last map"),
-    (-0.01, "the town as a whole"),
+    (-0.22, "how many around it are of its own time"),
+    (-0.20, "its size"),
+    (0.04, "its distance from a main road"),
+    (0.10, "its way along the streets to the built edge"),
+    (0.16, "the trend of the town's growth"),
+    (0.82, "its being after the last map"),
+    (0.07, "the town as a whole"),
 ];
 /// These count by how they differ from those of the other events in the gap.
 const RELATIVE: std::ops::Range<usize> = 7..12;
 /// From here on they are the same for all events in a gap.
 const SHARED: usize = 12;
 /// Below zero, the middle of a gap is likelier than its ends.
-const CURVE: f64 = -0.45;
+const CURVE: f64 = -0.42;
 const SCALES: [f64; 4] = [30.0, 100.0, 300.0, 1000.0];
 const MOST_EXAMPLES: usize = 4000;
 
@@ -160,7 +160,6 @@ impl<'a> Context<'a> {
             Sighting { cues: cues.into(), gap: subject.gap, seen: subject.window, pace, weight: credit[at].into() }
         };
         let examples: Vec<_> = known.par_iter().map(example).collect();
-        dump_a(&examples);
         self.weights = fit(&self.weights, &[STIFFNESS; CUES.len()], &examples);
     }
 
@@ -192,15 +191,6 @@ impl<'a> Context<'a> {
         let fitted = fit(&defaults, &[vec![stiffness; SHARED], vec![0.01; hidden.len()]].concat(), &examples);
         self.weights[..SHARED].copy_from_slice(&fitted[..SHARED]);
         !examples.is_empty()
-    }
-}
-
-fn dump_a(examples: &[Sighting]) {
-    if let Ok(path) = std::env::var("DUMP") {
-        let rows = examples.iter().flat_map(|it| {
-            it.cues.iter().copied().chain([it.gap.earliest, it.gap.latest, it.seen.earliest].map(f64::from))
-        });
-        std::fs::write(path + ".a", rows.flat_map(f64::to_le_bytes).collect::<Vec<_>>()).unwrap();
     }
 }
 

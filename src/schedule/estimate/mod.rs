@@ -134,6 +134,8 @@ fn estimate_track(crowd: &Crowd, estimates: &mut Estimates) -> Lesson {
             let leader = events().next().expect("a unit has a member");
             for event in events() {
                 let guess = estimates.guesses[event.index()].as_mut().expect("it has just been made");
+                let Estimate { best, p10, p90 } = guess.estimate;
+                guess.estimate.best = unit.known.filter(|year| (p10..=p90).contains(year)).unwrap_or(best);
                 (guess.wish, guess.leader, guess.terrace_size) = (wish, leader, unit.members.len().min(9999) as u16);
             }
         }

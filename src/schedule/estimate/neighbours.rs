@@ -21,23 +21,23 @@ const TRAITS: usize = 17;
 
 /// For each trait of a pair, its weight in all peaks, and then in each.
 const DEFAULTS: [[f64; PEAKS + 1]; TRAITS] = [
-    [-0.37, -0.53, 1.47, -0.32], // always
-    [-0.09, -0.74, -0.10, 0.81], // distance, by its logarithm
-    [-1.35, -0.33, -0.20, 0.19], // and by its root
-    [-0.80, 0.47, 0.30, -0.97],  // how many dated ones are nearer
-    [0.04, 0.02, -0.36, 0.36],   // difference in area
-    [-0.29, -0.12, -0.08, 0.13], // in width
-    [-0.75, -0.04, -0.37, 0.22], // in length
-    [-0.53, -0.39, 0.07, 0.18],  // in direction
-    [0.01, 0.22, -0.39, 0.18],   // in class
-    [0.65, 0.61, -0.19, -0.26],  // the same street
-    [0.10, 0.0, 0.0, 0.0],       // the same block
-    [-0.08, 0.09, -0.18, 0.06],  // a shared wall
-    [0.76, 0.47, -0.21, -0.07],  // the same footprint
-    [-1.51, -0.53, 0.39, -0.23], // how sparse it is here
-    [-0.24, -0.49, 0.52, -0.09], // and there
-    [0.4, 0.0, 0.0, 0.0],        // how many of the others agree within a year
-    [0.6, 0.0, 0.0, 0.0],        // and within three
+    [0.17, -1.06, 0.95, 0.41],   // always
+    [-1.28, -0.67, -0.07, 0.32], // distance, by its logarithm
+    [-0.74, -0.24, -0.08, 0.07], // and by its root
+    [-0.23, 0.10, -0.29, 0.12],  // how many dated ones are nearer
+    [-0.15, -0.15, -0.07, 0.16], // difference in area
+    [-0.80, -0.30, -0.09, 0.12], // in width
+    [-0.26, -0.39, 0.10, 0.20],  // in length
+    [-0.39, -0.17, -0.01, 0.04], // in direction
+    [-0.27, 0.42, -0.36, -0.15], // in class
+    [0.45, 0.41, -0.14, -0.12],  // the same street
+    [0.35, 0.61, -0.33, -0.15],  // the same block
+    [-0.22, 0.01, -0.07, -0.02], // a shared wall
+    [0.66, 0.48, -0.25, -0.02],  // the same footprint
+    [-0.35, -0.42, 0.15, 0.14],  // how sparse it is here
+    [0.01, -0.06, 0.17, -0.11],  // and there
+    [-0.03, 0.52, -0.04, -0.49], // how many of the others agree within a year
+    [0.10, 0.24, 0.08, -0.29],   // and within three
 ];
 /// The traits that a reader is told of, by their place.
 const LIKENESSES: [(usize, &str); 4] =
@@ -232,17 +232,7 @@ impl<'a> Neighbours<'a> {
             Foretelling { pairs: self.pairs(*at).into_iter().map(peaks).collect(), weight: self.credits[*at].into() }
         };
         let examples: Vec<_> = examples.par_iter().map(example).collect();
-        dump_b(&examples);
         self.weights = fit(&self.weights, &vec![STIFFNESS; self.weights.len()], &examples);
-    }
-}
-
-fn dump_b(examples: &[Foretelling]) {
-    if let Ok(path) = std::env::var("DUMP") {
-        let rows = examples.iter().filter(|it| it.pairs.len() == NEAREST).flat_map(|it| {
-            it.pairs.iter().flat_map(|(pair, sums)| pair.traits.into_iter().chain([pair.credit]).chain(sums.concat()))
-        });
-        std::fs::write(path + ".b", rows.flat_map(f64::to_le_bytes).collect::<Vec<_>>()).unwrap();
     }
 }
 

@@ -16,6 +16,11 @@ pub trait Example: Sync {
 pub fn fit(defaults: &[f64], stiffnesses: &[f64], examples: &[impl Example]) -> Vec<f64> {
     const MOST_STEPS: usize = 8;
     const ENOUGH_GAIN: f64 = 0.5;
+    /// Fewer examples than this would move no weight to speak of.
+    const FEWEST: f64 = 10.0;
+    if examples.iter().map(Example::weight).sum::<f64>() < FEWEST {
+        return defaults.to_vec();
+    }
     let (defaults, stiffnesses) = (DVector::from_column_slice(defaults), DVector::from_column_slice(stiffnesses));
     let roots = DVector::from_iterator(examples.len(), examples.iter().map(|example| example.weight().sqrt()));
     let evaluate = |weights: &DVector<f64>| {
