@@ -33,13 +33,16 @@ impl Dates {
     }
 }
 
+/// `None` stands for "unknown".
+type Meaning = crate::model::Result<Option<Dated>>;
+
 /// Reads the dates of one file. A town has few distinct ones, so each is parsed once.
 pub struct DateReader<'a> {
     input: Input<'a>,
     placeholders: &'a Placeholders,
     evidence: &'a mut Evidence,
-    /// By field and text: what it means unless it is unreadable, and how often it has come.
-    known: FxHashMap<(&'a str, SmolStr), (Option<Option<Dated>>, usize)>,
+    /// By field and text, with how often it has come.
+    known: FxHashMap<(&'a str, SmolStr), (Meaning, usize)>,
 }
 
 impl<'a> DateReader<'a> {
@@ -56,13 +59,13 @@ impl<'a> DateReader<'a> {
             let dated = |(window, words)| {
                 (window, self.evidence.source(&format!("{} {field}={words}", self.input.name()), Strength::Tag))
             };
-            (DateReading::new(self.placeholders).read(text, 0).ok().map(|date| date.map(dated)), 0)
+            (DateReading::new(self.placeholders).read(text, 0).map(|date| date.map(dated)), 0)
         });
         *count += 1;
         let reason = match meaning {
-            Some(Some(dated)) => return Some(*dated),
-            Some(None) => "years that stand for unknown (the objects are kept)",
-            None => "unreadable dates (the objects are kept)",
+            Ok(Some(dated)) => return Some(*dated),
+            Ok(None) => "years that stand for unknown (the objects are kept)",
+            Err(_) => "unreadable dates (the objects are kept)",
         };
         self.input.skip(reason, format_args!("{id} ({field}={text})"));
         None

@@ -62,7 +62,12 @@ impl Writer<'_> {
             .for_each(|it| counts[it.object.index()] = counts[it.object.index()].saturating_add(1));
         // A survey says the same of most objects.
         let mut of_maps = FxHashMap::<(SourceId, Year, bool), u32>::default();
-        for (index, statement) in evidence.statements.iter().enumerate() {
+        let mut by_year: Vec<_> = evidence.statements.iter().enumerate().collect();
+        by_year.sort_by_key(|(_, statement)| match statement.claim {
+            Claim::Held(year) => Some(year),
+            Claim::Began { window, .. } => window.earliest.or(window.latest),
+        });
+        for (index, statement) in by_year {
             let is_overruled = self.plan.overruled.binary_search(&index).is_ok();
             let (source, verdict) =
                 (&evidence[statement.source].words, if is_overruled { " This is overruled." } else { "" });

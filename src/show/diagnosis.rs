@@ -86,7 +86,7 @@ fn draw_points(diagnosis: &Diagnosis, frame: MapFrame, map: &mut Canvas) -> f64 
     }
     let is_crowded = diagnosis.points.len() > MOST_LABELS;
     let usual = quantile(diagnosis.points.iter().filter_map(|point| point.error), 0.8) / frame.metres_per_pixel;
-    let enlarged = round_down((if is_crowded { 20.0 } else { 60.0 } / usual).min(1000.0).max(1.0));
+    let enlarged = round_down((if is_crowded { 20.0 } else { 60.0 } / usual.max(0.06)).max(1.0));
     let mut points: Vec<_> = diagnosis.points.iter().collect();
     points.sort_by_key(|point| (point.is_suspect, point.is_at_fold));
     for point in points {
@@ -131,7 +131,7 @@ fn draw_tables(diagnosis: &Diagnosis, page: &mut Canvas) {
 
 fn draw_distortion(diagnosis: &Diagnosis, frame: MapFrame, page: &mut Canvas) -> Result<()> {
     let departures = diagnosis.cells.iter().map(|cell| (cell.area_ratio - 1.0).abs());
-    let percent = round_down(200.0 * quantile(departures, 0.95)).max(1.0).min(100.0);
+    let percent = round_down((200.0 * quantile(departures, 0.95)).clamp(1.0, 100.0));
     let mut inset = Canvas::new(INSET.x as u32, INSET.y as u32, PAPER)?;
     for cell in &diagnosis.cells {
         let ring = || cell.outline.exterior().coords().map(|&corner| frame.pixel(corner));

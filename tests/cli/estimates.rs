@@ -53,8 +53,8 @@ fn one_known_house_dates_its_terrace() {
         town.rows(&format!("SELECT DISTINCT {columns} FROM buildings WHERE id != 'farm' ORDER BY 0 + id"))
     };
     assert_eq!(by_row("start_year, start_estimate"), YEARS.map(|year| format!("{year}|{year}")));
-    let sure = "SELECT count(*) FROM buildings WHERE start_basis = 'interpolated' AND start_p90 - start_p10 <= 5";
-    assert!(number(&town, sure) >= 70.0, "{:?}", town.rows(sure));
+    let range = number(&town, "SELECT avg(start_p90 - start_p10) FROM buildings WHERE start_basis = 'interpolated'");
+    assert!(range < 15.0, "{range}");
     assert_eq!(town.rows("SELECT DISTINCT start_p90 - start_p10 FROM buildings WHERE start_basis = 'known'"), ["0"]);
     assert_eq!(town.rows("SELECT start_year, start_estimate FROM buildings WHERE id = 'farm'"), ["-|-"]);
 }

@@ -5,7 +5,7 @@ use crate::model::statistics::quantile;
 use crate::model::{History, Kind, Year};
 use crate::output::xml::{escape, fill};
 
-/// A label, a filter and a colour.
+/// A label, a filter and a colour. QGIS 3.22 has no BETWEEN.
 type Class = (String, String, [u8; 3]);
 
 const UNDATED: [u8; 3] = [0xc4, 0xc2, 0xbe];
@@ -28,7 +28,7 @@ pub fn further_styles(history: &History, kind: Kind) -> [(&'static str, String);
 
 fn uncertainty() -> Vec<Class> {
     let range = |from: Year, to: Year| {
-        format!("start_basis = 'interpolated' AND start_p90 - start_p10 BETWEEN {from} AND {to}")
+        format!("start_basis = 'interpolated' AND start_p90 - start_p10 >= {from} AND start_p90 - start_p10 <= {to}")
     };
     let classes = [
         ("Year known", "start_basis = 'known'".to_owned(), [8, 64, 129]),
@@ -61,7 +61,7 @@ fn ages(history: &History) -> Vec<Class> {
     for (step, &[from, until]) in edges.array_windows().enumerate() {
         let (label, filter) = match (from, until) {
             (Some(from), Some(until)) => {
-                (format!("{from} to {}", until - 1), format!("BETWEEN {from} AND {}", until - 1))
+                (format!("{from} to {}", until - 1), format!(">= {from} AND start_year < {until}"))
             }
             (Some(from), None) => (format!("{from} or later"), format!(">= {from}")),
             (None, Some(until)) => (format!("Before {until}"), format!("< {until}")),

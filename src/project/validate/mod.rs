@@ -34,7 +34,7 @@ pub struct Validation {
     pub lookups: Vec<WantedDate>,
 }
 
-/// The guesses for one sort of event. Errors are mean years to the nearest one that the hidden evidence allows.
+/// The guesses for one sort of event. Errors are mean years to each year that the hidden evidence allows.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct DateTrial {

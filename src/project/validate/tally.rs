@@ -46,7 +46,8 @@ impl<'a> Tallies<'a> {
         let Some(estimate) = guess.estimate else { return self.unguessed += 1 };
         let to = guess.window.latest.unwrap_or(self.timeline.last);
         let from = guess.window.earliest.unwrap_or(self.timeline.first).min(to);
-        let error = |year: f64| (f64::from(first) - year).max(year - f64::from(last)).max(0.0);
+        // The distance to the window would flatter the midpoint, which lies on the hidden map.
+        let error = |year: f64| mean((first..=last).map(|truth| (f64::from(truth) - year).abs()));
         let scores = [
             guess.year.map_or(0.0, |year| error(year.into())),
             error(estimate.best.into()),

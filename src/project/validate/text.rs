@@ -10,7 +10,7 @@ impl fmt::Display for Validation {
         if self.maps.is_empty() {
             writeln!(f, "No map could be hidden: that takes two of one kind of object before today's.")?;
         } else {
-            writeln!(f, "Each inner map hidden. Mean years by which a guess misses the window that the map gives:")?;
+            writeln!(f, "Each inner map hidden. Mean error in years, against every year that the map allows:")?;
             trials(&self.maps, f)?;
         }
         if self.dates.is_empty() {

@@ -33,6 +33,9 @@ const CUES: [(f64, &str); 15] = [
 ];
 /// These count by how they differ from those of the other events in the gap.
 const RELATIVE: std::ops::Range<usize> = 7..12;
+/// Of the others, this share of the gap's mean is taken off. Who comes first carries over
+/// from town to town far better than whether a whole gap was busiest early or late.
+const DISTRUST: f64 = 0.35;
 /// From here on they are the same for all events in a gap.
 const SHARED: usize = 12;
 /// Below zero, the middle of a gap is likelier than its ends.
@@ -104,7 +107,9 @@ impl<'a> Context<'a> {
             peers.into_iter().map(|peer| self.raw_cues(peer, run)).fold(Cues::default(), add)
         });
         let mut cues = self.raw_cues(at, run);
-        RELATIVE.for_each(|cue| cues[cue] = (cues[cue] - means[cue]).clamp(-2.5, 2.5));
+        for (number, (cue, mean)) in cues.iter_mut().zip(means).enumerate() {
+            *cue = if RELATIVE.contains(&number) { (*cue - mean).clamp(-2.5, 2.5) } else { *cue - DISTRUST * mean };
+        }
         cues
     }
 

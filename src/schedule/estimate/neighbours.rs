@@ -139,9 +139,8 @@ impl<'a> Neighbours<'a> {
             f64::from(crowd.object(at).class != crowd.object(other).class),
             f64::from(own.street != 0 && own.street == theirs.street),
             f64::from(
-                own.street != 0
-                    && metres < BLOCK
-                    && (has_wall || !crowd.scene.surroundings.has_street_between(here, there)),
+                has_wall
+                    || own.street != 0 && metres < BLOCK && !crowd.scene.surroundings.has_street_between(here, there),
             ),
             f64::from(has_wall),
             f64::from(differences.iter().all(|&difference| difference < 0.03)),
