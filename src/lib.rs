@@ -16,7 +16,7 @@ mod schedule;
 mod show;
 
 pub use georef::{Accuracy, Alignment, Georeference, Method, Orientation, Sheet};
-pub use gis::{Compression, Crs, Overwrite, RasterFormat};
+pub use gis::{ClipArea, Compression, Crs, Overwrite, RasterFormat};
 pub use landuse::{LandUseSummary, LandUseTrial, write_land_use};
 pub use model::{Error, Kind, Listener, MethodError, PointError, Report, Result, Skipped, Window, Year};
 pub use output::export::{Export, ExportSummary};

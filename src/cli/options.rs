@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use urbichron::{Kind, Project, TodaysMap, Year};
+use urbichron::{ClipArea, Kind, Project, TodaysMap, Year};
 
 /// The options that every command takes.
 #[derive(Args)]
@@ -48,14 +48,14 @@ pub struct TownOptions {
     /// What the features of a vector layer are: building, street or railway
     #[arg(long, value_parser = |word: &str| Kind::try_from(word.to_owned()))]
     kind: Option<Kind>,
+    /// Take only this part: WEST,SOUTH,EAST,NORTH in degrees, or a file of polygons
+    #[arg(long, value_name = "AREA", allow_hyphen_values = true)]
+    clip: Option<ClipArea>,
 }
 
 impl From<TownOptions> for TodaysMap {
-    fn from(TownOptions { town, kind }: TownOptions) -> Self {
-        match kind {
-            Some(kind) => Self::Layer(town, kind),
-            None => Self::Osm(town),
-        }
+    fn from(TownOptions { town, kind, clip }: TownOptions) -> Self {
+        clip.into_iter().fold(kind.map_or_else(|| Self::osm(&town), |kind| Self::layer(&town, kind)), Self::clip)
     }
 }
 

@@ -15,7 +15,7 @@ pub use paint::PaintSettings;
 pub use sizes::read_sizes;
 pub use survey::SurveySettings;
 
-use crate::gis::Crs;
+use crate::gis::{Clip, Crs};
 use crate::model::{CityMap, Error, Evidence, Report, Result};
 
 /// The files of a project that speak of the past.
@@ -24,6 +24,8 @@ pub struct Sources<'a> {
     pub surveys: &'a [SurveySettings],
     pub paint: &'a [PaintSettings],
     pub facts: &'a [FactsSettings],
+    /// The area of today's map, if it was clipped.
+    pub clip: Option<&'a Clip>,
 }
 
 /// Adds what the sources state to `evidence`, and the lost objects that they draw to `map`.
@@ -31,7 +33,7 @@ pub struct Sources<'a> {
 pub fn gather(sources: Sources, map: &mut CityMap, evidence: &mut Evidence, crs: &Crs, report: &Report) -> Result<()> {
     // Surveys go first: facts may name the objects that they add.
     let outcomes = [
-        survey::add(sources.surveys, map, evidence, crs, report),
+        survey::add(sources.surveys, sources.clip, map, evidence, crs, report),
         paint::add(sources.paint, map, evidence, crs, report),
         facts::add(sources.facts, map, evidence, crs, report),
     ];

@@ -38,7 +38,7 @@ struct Painted<'a> {
 
 pub fn add(files: &[PaintSettings], map: &CityMap, evidence: &mut Evidence, crs: &Crs, report: &Report) -> Result<()> {
     let strokes: Vec<_> =
-        Error::all(files.iter().map(|settings| read(settings, crs, report)))?.into_iter().flatten().collect();
+        Error::all(files.iter().map(|settings| read(settings, map, crs, report)))?.into_iter().flatten().collect();
     if strokes.is_empty() {
         return Ok(());
     }
@@ -77,12 +77,13 @@ pub fn add(files: &[PaintSettings], map: &CityMap, evidence: &mut Evidence, crs:
     Ok(())
 }
 
-fn read<'a>(settings: &'a PaintSettings, crs: &Crs, report: &Report) -> Result<Vec<Painted<'a>>> {
+fn read<'a>(settings: &'a PaintSettings, map: &CityMap, crs: &Crs, report: &Report) -> Result<Vec<Painted<'a>>> {
     let layer = VectorLayer::open(&settings.file, settings.layer.as_deref())?.assuming(settings.crs.as_ref());
     // A file in which nothing is painted yet has no fields either.
     if layer.centre().is_none() && layer.fields().is_empty() {
         return Ok(Vec::new());
     }
+    layer.check_near(map.bounds(), crs)?;
     let (year, value) = (layer.required_field("year")?, layer.required_field("value")?);
     let fields = [Some(year), Some(value), layer.field("kind"), layer.field("attribute"), layer.field("radius")];
     let features = layer.read(&fields, crs)?;

@@ -15,6 +15,7 @@ pub(super) fn start() {
         // Failures come back as results; GDAL would also print them.
         gdal::config::set_error_handler(|_, _, _| {});
         DriverManager::register_all();
+        super::offline::disconnect();
     });
 }
 
@@ -28,6 +29,7 @@ pub(super) fn open_with(path: &Path, flags: GdalOpenFlags, what: &str, options: 
     start();
     // An absolute path of a real file cannot be taken for an address or a connection string.
     let file = path.metadata().and_then(|_| std::path::absolute(path)).map_err(|cause| Error::io(path, &cause))?;
+    super::offline::check_is_local(path)?;
     let open_flags = flags | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
     let options = DatasetOptions { open_flags, open_options: Some(options), ..Default::default() };
     Dataset::open_ex(file, options).map_err(|cause| {

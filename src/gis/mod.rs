@@ -2,12 +2,14 @@
 //! and PROJ is here, and all `unsafe`.
 
 pub mod classes;
+mod clip;
 mod crs;
 mod engine;
 mod geometry;
 mod geotiff;
 mod ground;
 mod image_file;
+mod offline;
 mod output_file;
 mod ozi;
 pub mod pyramid;
@@ -15,9 +17,11 @@ mod records;
 mod scan;
 mod table;
 mod text;
+mod transcoded;
 mod vector;
 mod vector_writer;
 
+pub use clip::{Clip, ClipArea};
 pub use crs::{Crs, Projection};
 pub use geometry::{lines_of, points_of, polygons_of, valid_area};
 pub use geotiff::{Compression, GeoTiff, RasterFormat, copy_geotiff, stamp_of};

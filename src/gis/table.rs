@@ -1,5 +1,6 @@
 //! CSV files and spreadsheets, read into the same rows of text.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use calamine::{Data, Reader};
@@ -21,11 +22,12 @@ pub struct Row {
     /// The number that a spreadsheet or an editor shows beside it.
     pub number: usize,
     cells: Vec<String>,
+    has_open_quote: bool,
 }
 
 impl Row {
     fn new(number: usize, cells: impl Iterator<Item = impl AsRef<str>>) -> Self {
-        Self { number, cells: cells.map(|cell| cell.as_ref().trim().to_owned()).collect() }
+        Self { number, has_open_quote: false, cells: cells.map(|cell| cell.as_ref().trim().to_owned()).collect() }
     }
 
     /// The text in a column, unless the column is missing or the cell is empty.
@@ -90,6 +92,16 @@ impl Table {
         }
     }
 
+    /// As plain CSV, from the header on.
+    pub(super) fn to_csv(&self) -> Result<String> {
+        let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+        for row in [&self.header].into_iter().chain(&self.rows) {
+            self.check_width(row)?;
+            writer.write_record(&row.cells).map_err(Error::new)?;
+        }
+        String::from_utf8(writer.into_inner().map_err(Error::new)?).map_err(Error::new)
+    }
+
     /// The column that has one of these names, in any letter case.
     pub fn column(&self, names: &[&str]) -> Option<usize> {
         names.iter().find_map(|name| self.header.position(name))
@@ -106,8 +118,13 @@ impl Table {
         })
     }
 
-    /// Refuses a row that is longer than the header, since its cells have slipped.
+    /// Refuses a row whose cells have slipped: one that is longer than the header, or has swallowed the rest.
     pub fn check_width(&self, row: &Row) -> Result<()> {
+        if row.has_open_quote {
+            return Err(self
+                .error(row, "a quote is opened and never closed")
+                .remedy("Close it, or copy the file again if it is cut short."));
+        }
         if row.width() <= self.header.cells.len() {
             return Ok(());
         }
@@ -129,17 +146,21 @@ impl Table {
 
 /// The text read once with each separator.
 fn delimited(text: &str) -> Vec<Vec<Row>> {
+    /// Is a row of its own, unless a quote is still open.
+    const END: &str = "\n\u{4}";
     let read = |separator: u8| {
         let mut reader = csv::ReaderBuilder::new();
         reader.has_headers(false).flexible(true).delimiter(separator);
-        let records = reader.from_reader(text.as_bytes()).into_records().map_while(Result::ok);
+        let records = reader.from_reader(text.as_bytes().chain(END.as_bytes())).into_records().map_while(Result::ok);
         let rows = records.map(|record| {
             // A record's position lies before the empty lines that precede it.
             let (line, byte) = record.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
-            let empty_lines = text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
-            Row::new(line + empty_lines, record.iter().map(unquoted))
+            let empty_lines =
+                text.as_bytes().get(byte..).unwrap_or_default().iter().take_while(|&&byte| byte == b'\n').count();
+            let has_open_quote = record.iter().any(|cell| cell.ends_with(END));
+            Row { has_open_quote, ..Row::new(line + empty_lines, record.iter().map(unquoted)) }
         });
-        rows.filter(|row| row.width() > 0).collect()
+        rows.filter(|row| row.width() > 0 && row.cells != [END.trim()]).collect()
     };
     b",;\t|".iter().copied().map(read).collect()
 }

@@ -1,5 +1,7 @@
 //! Text files in whatever encoding they were saved.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
@@ -8,7 +10,18 @@ use crate::model::{Error, Result};
 
 /// Reads a text file. The byte-order mark is dropped and every line ends in `\n`.
 pub fn read_text(path: &Path) -> Result<String> {
-    let bytes = std::fs::read(path).map_err(|cause| Error::io(path, &cause))?;
+    const MOST_MEGABYTES: u64 = 256;
+    let (file, mut bytes) = (File::open(path).map_err(|cause| Error::io(path, &cause))?, Vec::new());
+    // A pipe or a device does not tell its length.
+    let read = |bytes: &mut Vec<u8>| match file.metadata()?.len() {
+        length if length > MOST_MEGABYTES << 20 => Ok(length),
+        _ => (&file).take((MOST_MEGABYTES << 20) + 1).read_to_end(bytes).map(|length| length as u64),
+    };
+    if read(&mut bytes).map_err(|cause| Error::io(path, &cause))? > MOST_MEGABYTES << 20 {
+        return Err(Error::new(format!("it is past the limit of {MOST_MEGABYTES} MB for a text file"))
+            .in_file(path)
+            .remedy("Check that it is the right file, or split it."));
+    }
     Ok(decode(&bytes))
 }
 

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use gdal::vector::{LayerAccess, OGRFieldType};
 use gdal::{Dataset, GdalOpenFlags};
-use geo::{Coord, Geometry, MultiPolygon};
+use geo::{Coord, Distance, Euclidean, Geometry, MultiPolygon, Point, Rect};
 use rayon::prelude::*;
 use smol_str::SmolStr;
 
+use super::transcoded::Transcoded;
 use super::{Crs, Field, FieldType, Projection, Record, Records, engine, geometry};
 use crate::model::{Error, Result, closest_word};
 
@@ -18,6 +19,9 @@ pub struct VectorLayer {
     index: usize,
     fields: Vec<String>,
     crs: Option<Crs>,
+    /// Only the features that reach into this are read.
+    window: Option<Rect>,
+    _copy: Option<Transcoded>,
 }
 
 /// A feature with the fields that were asked for.
@@ -34,12 +38,12 @@ pub struct Feature {
 impl VectorLayer {
     /// The names of the layers that have geometry.
     pub fn names(path: &Path) -> Result<Vec<String>> {
-        Ok(spatial_layers(&open(path)?).into_iter().map(|(_, name)| name).collect())
+        Ok(spatial_layers(&open(path)?.0).into_iter().map(|(_, name)| name).collect())
     }
 
     /// Opens the layer called `name`, or else the only one.
     pub fn open(path: &Path, name: Option<&str>) -> Result<Self> {
-        let dataset = open(path)?;
+        let (dataset, _copy) = open(path)?;
         let layers = spatial_layers(&dataset);
         let listed = || layers.iter().map(|(_, name)| name.as_str()).collect::<Vec<_>>().join(", ");
         let index = match (name, &layers[..]) {
@@ -58,7 +62,7 @@ impl VectorLayer {
         let layer = dataset.layer(index)?;
         let fields = layer.defn().fields().map(|field| field.name()).collect();
         let crs = layer.spatial_ref().as_ref().and_then(Crs::of);
-        Ok(Self { path: path.to_owned(), dataset, index, fields, crs })
+        Ok(Self { path: path.to_owned(), dataset, index, fields, crs, window: None, _copy })
     }
 
     /// Takes the coordinates to be in `crs`, if one is given, whatever the file says.
@@ -79,10 +83,48 @@ impl VectorLayer {
         })
     }
 
+    /// Leaves out the features that do not reach into `window`, which is in the layer's own CRS.
+    pub fn within(self, window: Rect) -> Self {
+        Self { window: Some(window), ..self }
+    }
+
+    pub fn count(&self) -> u64 {
+        self.dataset.layer(self.index).map_or(0, |layer| layer.feature_count())
+    }
+
+    /// In its own coordinates. `None` if it is empty.
+    pub fn extent(&self) -> Option<Rect> {
+        let extent = self.dataset.layer(self.index).ok()?.get_extent().ok()?;
+        Some(Rect::new((extent.MinX, extent.MinY), (extent.MaxX, extent.MaxY)))
+    }
+
     /// The middle of the layer, in its own coordinates. `None` if it is empty.
     pub fn centre(&self) -> Option<Coord> {
-        let extent = self.dataset.layer(self.index).ok()?.get_extent().ok()?;
-        Some(Coord { x: extent.MinX.midpoint(extent.MaxX), y: extent.MinY.midpoint(extent.MaxY) })
+        self.extent().map(|extent| extent.center())
+    }
+
+    /// Refuses a layer that lies nowhere near the `town`, whose bounds are in the metric `crs`.
+    pub fn check_near(&self, town: Option<Rect>, crs: &Crs) -> Result<()> {
+        const FAR_METRES: f64 = 20_000.0;
+        let Some((town, extent)) = town.zip(self.extent()) else { return Ok(()) };
+        let (own, reach) = (self.crs()?, FAR_METRES + Euclidean.distance(town.min(), town.max()));
+        let centre = Projection::new(crs, own).and_then(|to| to.point(town.center())).ok();
+        let unit =
+            centre.and_then(|centre| own.ground_scale_at(centre).ok()).map_or(1.0, |(east, north)| east.min(north));
+        let is_near = |centre: Coord| Euclidean.distance(&Point(centre), &extent.to_polygon()) * unit < reach;
+        match centre {
+            Some(centre) if is_near(centre) => Ok(()),
+            Some(centre) if is_near(Coord { x: centre.y, y: centre.x }) => Err(Self::swapped_axes(&self.path)),
+            _ => Err(Error::new(format!("in {own} it lies far from today's map"))
+                .in_file(&self.path)
+                .remedy("Give the layer's true CRS beside its name in the project, such as crs = \"EPSG:25832\".")),
+        }
+    }
+
+    pub fn swapped_axes(file: &Path) -> Error {
+        Error::new("its axes are swapped: north comes before east")
+            .in_file(file)
+            .remedy("Run \"Swap X and Y coordinates\" on it in the Processing Toolbox of QGIS.")
     }
 
     pub fn fields(&self) -> &[String] {
@@ -120,6 +162,9 @@ impl VectorLayer {
     /// As [`Self::read`], in the file's own coordinates.
     pub fn read_unprojected(&self, fields: &[Option<usize>]) -> Result<Vec<Feature>> {
         let mut layer = self.dataset.layer(self.index)?;
+        if let Some(window) = self.window {
+            layer.set_spatial_filter_rect(window.min().x, window.min().y, window.max().x, window.max().y);
+        }
         let copy = |(position, feature): (usize, gdal::vector::Feature)| {
             let text = |field: &Option<usize>| {
                 let text = feature.field_as_string((*field)?).ok()??;
@@ -190,8 +235,11 @@ impl VectorLayer {
     }
 }
 
-fn open(path: &Path) -> Result<Dataset> {
-    engine::open(path, GdalOpenFlags::GDAL_OF_VECTOR, "vector layer")
+fn open(path: &Path) -> Result<(Dataset, Option<Transcoded>)> {
+    match Transcoded::of(path)? {
+        Some(copy) => Ok((copy.open().map_err(|error| error.in_file(path))?, Some(copy))),
+        None => Ok((engine::open(path, GdalOpenFlags::GDAL_OF_VECTOR, "vector layer")?, None)),
+    }
 }
 
 fn spatial_layers(dataset: &Dataset) -> Vec<(usize, String)> {

@@ -8,7 +8,7 @@ use super::dates::{DateReader, Dates};
 use super::draft::{self, Draft, Drafts, Label};
 use super::working_crs::{Place, median};
 use super::{Input, LayerSettings, footprint};
-use crate::gis::{Crs, Feature, Projection, VectorLayer, lines_of, polygons_of};
+use crate::gis::{Clip, Crs, Feature, Projection, VectorLayer, lines_of, polygons_of};
 use crate::model::{Error, Evidence, Kind, Placeholders, Report, Result};
 
 /// The features of a layer, in its own CRS.
@@ -35,7 +35,7 @@ enum Field {
 }
 
 impl<'a> Layer<'a> {
-    pub fn read(settings: &'a LayerSettings, report: &'a Report) -> Result<Self> {
+    pub fn read(settings: &'a LayerSettings, clip: Option<&Clip>, report: &'a Report) -> Result<Self> {
         let input = Input { file: &settings.file, report };
         let _stage = report.stage(format!("Reading {}", input.name()), None);
         let crs = settings.crs.as_deref().map(Crs::parse).transpose().map_err(|error| error.in_file(input.file))?;
@@ -58,7 +58,18 @@ impl<'a> Layer<'a> {
         ] {
             fields[field as usize] = index;
         }
-        Ok(Self { settings, input, crs: layer.crs()?.clone(), features: layer.read_unprojected(&fields)? })
+        let crs = layer.crs()?.clone();
+        let Some(clip) = clip else {
+            return Ok(Self { settings, input, crs, features: layer.read_unprojected(&fields)? });
+        };
+        let (clip, all) = (clip.in_crs(&crs).map_err(|error| error.in_file(input.file))?, layer.count());
+        let mut features = layer.within(clip.bounds).read_unprojected(&fields)?;
+        features
+            .retain(|feature| feature.geometry.iter().flat_map(CoordsIter::coords_iter).any(|at| clip.contains(at)));
+        if let outside @ 1.. = all.saturating_sub(features.len() as u64) {
+            input.report.skip_many(input.file, super::OUTSIDE, outside, "any without a corner in it");
+        }
+        Ok(Self { settings, input, crs, features })
     }
 
     pub fn crs(&self) -> &Crs {
@@ -70,6 +81,9 @@ impl<'a> Layer<'a> {
         let points = self.features.iter().filter_map(|feature| feature.geometry.as_ref()?.coords_iter().next());
         let Some(middle) = median(points) else { return Ok(None) };
         let file = self.input.file;
+        if !self.crs.is_at_home(middle) && self.crs.is_at_home((middle.y, middle.x).into()) {
+            return Err(VectorLayer::swapped_axes(file));
+        }
         let to_lon_lat = Projection::new(&self.crs, &Crs::lon_lat()?).map_err(|error| error.in_file(file))?;
         let lon_lat = to_lon_lat.point(middle).ok().filter(|place| place.x.abs() <= 360.0 && place.y.abs() <= 90.0);
         let lon_lat = lon_lat.ok_or_else(|| {

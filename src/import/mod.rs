@@ -17,12 +17,13 @@ use std::path::Path;
 
 pub use settings::{LayerSettings, PresentSettings};
 
-use crate::gis::Crs;
+use crate::gis::{Clip, Crs};
 use crate::model::{CityMap, Error, Evidence, Kind, Report, Result, Shape};
 use draft::Drafts;
 use layer::Layer;
 use osm::Extract;
 
+const OUTSIDE: &str = "objects outside the clip area";
 const OSM_ATTRIBUTION: &str = "© OpenStreetMap contributors, ODbL";
 
 /// Today's map and what its own dates say.
@@ -40,8 +41,11 @@ pub struct Present {
 
 /// Reads today's map into `crs`, or else into a CRS that is metric at the town.
 pub fn import(settings: &PresentSettings, crs: Option<&Crs>, report: &Report) -> Result<Present> {
-    let extract = settings.osm.as_deref().map(|file| Extract::read(Input { file, report })).transpose()?;
-    let layers = settings.layer.iter().map(|layer| Layer::read(layer, report)).collect::<Result<Vec<_>>>()?;
+    let clip = settings.clip.as_ref().map(Clip::read).transpose()?;
+    let extract =
+        settings.osm.as_deref().map(|file| Extract::read(Input { file, report }, clip.as_ref())).transpose()?;
+    let layers =
+        settings.layer.iter().map(|layer| Layer::read(layer, clip.as_ref(), report)).collect::<Result<Vec<_>>>()?;
 
     let mut places = Vec::from_iter(extract.as_ref().and_then(Extract::place));
     for layer in &layers {
@@ -99,8 +103,8 @@ fn nothing_found(settings: &PresentSettings, report: &Report) -> Error {
         Some(most) => format!("no building, street or railway is left (skipped {}: {})", most.reason, most.count),
         None => "no building, street or railway was found".to_owned(),
     };
-    let error =
-        Error::new(cause).remedy("Check that the data covers the town, and that each layer has the right kind.");
+    let error = Error::new(cause)
+        .remedy("Check that the data and any clip area cover the town, and that each layer has the right kind.");
     match files[..] {
         [] => Error::new("today's map is not named")
             .remedy("Add osm = \"town.osm.pbf\" under [present], or add a [[present.layer]]."),

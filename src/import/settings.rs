@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
+use crate::gis::ClipArea;
 use crate::model::{Kind, Placeholders};
 
 /// Where today's map comes from: the `[present]` table of a project.
@@ -15,19 +16,22 @@ pub struct PresentSettings {
     pub osm_dates: bool,
     /// What years such as 1900 or 9999 stand for in its date tags and date fields.
     pub placeholders: Placeholders,
+    /// The part to take, where the files cover more than the town.
+    pub clip: Option<ClipArea>,
     /// Vector layers, instead of OpenStreetMap or beside it.
     pub layer: Vec<LayerSettings>,
 }
 
 impl Default for PresentSettings {
     fn default() -> Self {
-        Self { osm: None, osm_dates: true, placeholders: Placeholders::default(), layer: Vec::new() }
+        Self { osm: None, osm_dates: true, clip: None, placeholders: Placeholders::default(), layer: Vec::new() }
     }
 }
 
 impl PresentSettings {
     pub(crate) fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
-        self.osm.iter_mut().chain(self.layer.iter_mut().map(|layer| &mut layer.file)).collect()
+        let clip = if let Some(ClipArea::File(file)) = &mut self.clip { Some(file) } else { None };
+        self.osm.iter_mut().chain(clip).chain(self.layer.iter_mut().map(|layer| &mut layer.file)).collect()
     }
 }
 

@@ -78,6 +78,11 @@ impl Shape {
         if let Self::Line(line) = self { Some(line) } else { None }
     }
 
+    pub fn corners(&self) -> impl Iterator<Item = Coord> {
+        let outlines = self.area().into_iter().flatten().map(|polygon| polygon.exterior());
+        outlines.chain(self.line()).flat_map(|line| line.0.iter().copied())
+    }
+
     pub fn bounds(&self) -> Rect {
         match self {
             Self::Area(area) => area.bounding_rect(),

@@ -26,6 +26,10 @@ impl Error {
     pub(crate) fn io(file: &Path, cause: &std::io::Error) -> Self {
         use std::io::ErrorKind::*;
         match cause.kind() {
+            NotFound if file.to_string_lossy().contains("://") || file.starts_with("/vsicurl") => {
+                Self::new("this is an address, and urbichron never uses the network")
+                    .remedy("Download the file, and name the copy.")
+            }
             NotFound => Self::new("there is no such file or folder")
                 .remedy("Check the spelling. Paths in a project file start from the project's folder."),
             PermissionDenied | ReadOnlyFilesystem => {

@@ -2,11 +2,21 @@
 
 const METRES_PER_FOOT: f64 = 0.3048;
 
-/// Reads a finite number with a decimal point or a decimal comma.
+/// Reads a finite number with a decimal point or a decimal comma. Thousands may be
+/// grouped where that leaves no doubt, as in `1 234,5` or `1,234.5`; `1,234` is a fraction.
 pub fn parse_number(text: &str) -> Option<f64> {
     let text = text.trim();
-    let number: f64 = text.parse().or_else(|_| text.replace(',', ".").replace('−', "-").parse()).ok()?;
+    let number: f64 = text.parse().or_else(|_| ungrouped(text).replace(',', ".").replace('−', "-").parse()).ok()?;
     number.is_finite().then_some(number)
+}
+
+fn ungrouped(text: &str) -> String {
+    let mut marks = text.chars().filter(|letter| [',', '.', ' ', '\'', '\u{a0}', '\u{202f}'].contains(letter));
+    let Some(mark) = marks.next().filter(|first| marks.next().is_some() || ![',', '.'].contains(first)) else {
+        return text.to_owned();
+    };
+    let is_group = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count() == 3;
+    if text.split(mark).skip(1).all(is_group) { text.replace(mark, "") } else { text.to_owned() }
 }
 
 /// Reads a height in metres from `12`, `12,5 m`, `40 ft` or `11'4"`.

@@ -86,6 +86,10 @@ impl Report {
 
     /// Counts one thing left out. `reason` is a plural: "ways with missing nodes".
     pub(crate) fn skip(&self, file: &Path, reason: &str, example: impl fmt::Display) {
+        self.skip_many(file, reason, 1, example);
+    }
+
+    pub(crate) fn skip_many(&self, file: &Path, reason: &str, number: u64, example: impl fmt::Display) {
         let example = example.to_string();
         let mut entries = self.entries();
         let (count, kept) = entries.skipped.entry((file.to_owned(), reason.to_owned())).or_default();
@@ -93,7 +97,7 @@ impl Report {
         if *count == 0 || (example.len(), &example) < (kept.len(), kept) {
             *kept = example;
         }
-        *count += 1;
+        *count += number;
     }
 
     /// Begins a stage, which is timed until it is dropped. Stages do not nest.

@@ -6,7 +6,7 @@ use super::present::{suggested_timeline, this_year};
 use super::settings::FORMAT;
 use super::{FILE_NAME, TodaysMap};
 use crate::georef::{self, MapSettings};
-use crate::gis::{Crs, OutputFile, Overwrite};
+use crate::gis::{ClipArea, Crs, OutputFile, Overwrite};
 use crate::model::{Error, Report, Result, Timeline, Year};
 
 /// Writes a commented project for `town` and `scans` to the file or folder `output`, and returns the file.
@@ -22,7 +22,7 @@ pub fn init(
 ) -> Result<PathBuf> {
     let is_folder = output.is_dir() || output.extension().is_none();
     let target = if is_folder { output.join(FILE_NAME) } else { output.to_owned() };
-    let inputs = [&[town.file().to_owned()], scans].concat();
+    let inputs = [&town.files(), scans].concat();
     Error::all(inputs.iter().map(|input| input.metadata().map_err(|cause| Error::io(input, &cause))))?;
     let file = OutputFile::create(&target, overwrite, &inputs)?;
     let present = town.read(None, report)?;
@@ -43,9 +43,14 @@ pub fn init(
         };
     }
     let Timeline { first, last } = suggested_timeline(&present, scans.iter().filter_map(|scan| year_in_name(scan)));
-    let todays_map = match town {
-        TodaysMap::Osm(path) => format!("[present]\nosm = {}", quoted_path(path)),
-        TodaysMap::Layer(path, kind) => format!("[[present.layer]]\nkind = \"{kind}\"\nfile = {}", quoted_path(path)),
+    let clip = match &town.clip {
+        Some(ClipArea::Bounds(bounds)) => format!("clip = {bounds:?}"),
+        Some(ClipArea::File(file)) => format!("clip = {}", quoted_path(file)),
+        None => "# clip = [5.85, 52.52, 5.97, 52.59] # takes only this part: west, south, east, north, or a file of polygons".to_owned(),
+    };
+    let todays_map = match (town.kind, quoted_path(town.file())) {
+        (None, file) => format!("[present]\nosm = {file}\n{clip}"),
+        (Some(kind), file) => format!("[present]\n{clip}\n\n[[present.layer]]\nkind = \"{kind}\"\nfile = {file}"),
     };
     let text = format!(
         include_str!("init.toml"),

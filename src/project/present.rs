@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::{Summary, checksums};
-use crate::gis::{Crs, Overwrite, VectorLayer};
+use crate::gis::{ClipArea, Crs, Overwrite, VectorLayer};
 use crate::import::{self, LayerSettings, Present, PresentSettings};
-use crate::model::{Basis, Claim, Dating, History, Kind, Period, Report, Result, Timeline, Value, Year};
+use crate::model::{Basis, Claim, Dating, Estimate, History, Kind, Period, Report, Result, Timeline, Value, Year};
 use crate::output::{self, Contents, Provenance};
 
 /// How many years a timeline spans when no date suggests a first year.
@@ -14,18 +14,37 @@ const DEFAULT_SPAN: Year = 150;
 
 /// A file that holds today's map.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum TodaysMap {
-    /// OpenStreetMap data: PBF or XML, plain or packed with gzip or bzip2.
-    Osm(PathBuf),
-    /// A vector file that GDAL reads, whose features are all of one kind.
-    Layer(PathBuf, Kind),
+pub struct TodaysMap {
+    pub(super) file: PathBuf,
+    /// `None` for OpenStreetMap.
+    pub(super) kind: Option<Kind>,
+    pub(super) clip: Option<ClipArea>,
 }
 
 impl TodaysMap {
+    /// OpenStreetMap data: PBF or XML, plain or packed with gzip or bzip2.
+    pub fn osm(file: impl Into<PathBuf>) -> Self {
+        Self { file: file.into(), kind: None, clip: None }
+    }
+
+    /// A vector file that GDAL reads, whose features are all of one kind.
+    pub fn layer(file: impl Into<PathBuf>, kind: Kind) -> Self {
+        Self { kind: Some(kind), ..Self::osm(file) }
+    }
+
+    /// Takes only the objects that have a corner in `area`.
+    #[must_use]
+    pub fn clip(self, area: ClipArea) -> Self {
+        Self { clip: Some(area), ..self }
+    }
+
     pub(super) fn file(&self) -> &Path {
-        let (Self::Osm(file) | Self::Layer(file, _)) = self;
-        file
+        &self.file
+    }
+
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        let clip = if let Some(ClipArea::File(file)) = &self.clip { Some(file) } else { None };
+        [&self.file].into_iter().chain(clip).cloned().collect()
     }
 
     /// The file's name up to its first dot.
@@ -34,14 +53,14 @@ impl TodaysMap {
     }
 
     pub(super) fn read(&self, crs: Option<&Crs>, report: &Report) -> Result<Present> {
-        let mut settings = PresentSettings::default();
-        match self {
-            Self::Osm(file) => settings.osm = Some(file.clone()),
-            Self::Layer(file, kind) => settings.layer.push(LayerSettings::new(*kind, file.clone())),
+        let mut settings = PresentSettings { clip: self.clip.clone(), ..PresentSettings::default() };
+        match self.kind {
+            None => settings.osm = Some(self.file.clone()),
+            Some(kind) => settings.layer.push(LayerSettings::new(kind, self.file.clone())),
         }
-        import::import(&settings, crs, report).map_err(|error| match self {
+        import::import(&settings, crs, report).map_err(|error| match self.kind {
             // GDAL reads OpenStreetMap too, always as five layers.
-            Self::Osm(file) if VectorLayer::names(file).is_ok_and(|layers| layers.len() == 1) => {
+            None if VectorLayer::names(&self.file).is_ok_and(|layers| layers.len() == 1) => {
                 error.remedy("It is a vector layer: add --kind building, street or railway.")
             }
             _ => error,
@@ -60,7 +79,7 @@ pub fn import(
     overwrite: Overwrite,
     report: &Report,
 ) -> Result<Summary> {
-    let inputs = checksums::parts(&[town.file().to_owned()]);
+    let inputs = checksums::parts(&town.files());
     let file = output::reserve(output, overwrite, &inputs)?;
     let present = town.read(crs, report)?;
     let timeline = suggested_timeline(&present, []);
@@ -70,7 +89,8 @@ pub fn import(
     for statement in &evidence.statements {
         if let (Value::Exists(true), Claim::Began { window, .. }) = (&statement.value, statement.claim) {
             let (period, year) = (&mut periods[statement.object.index()], window.only_year());
-            period.start = Dating { year, basis: year.map(|_| Basis::Known), window, estimate: None };
+            period.start =
+                Dating { year, basis: year.map(|_| Basis::Known), window, estimate: year.map(Estimate::exactly) };
             period.source = Some(evidence[statement.source].words.clone());
         }
     }

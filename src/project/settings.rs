@@ -54,7 +54,7 @@ impl Settings {
         let cause = match self.years.as_deref() {
             None => "the timeline is not given".to_owned(),
             Some(&[first, last]) => match [first, last].into_iter().find(|year| !YEARS.contains(year)) {
-                Some(year) => format!("{year} is not a possible year"),
+                Some(year) => format!("{year} is not a possible year, from {} to {}", YEARS.start(), YEARS.end()),
                 None if first > last => "the timeline ends before it starts".to_owned(),
                 None => return Ok(Timeline { first, last }),
             },

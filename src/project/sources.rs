@@ -5,7 +5,7 @@ use geo::{Coord, Intersects};
 use super::settings::Settings;
 use crate::evidence;
 use crate::georef::{self, MapSettings, WarpedScan};
-use crate::gis::{Crs, Projection};
+use crate::gis::{Clip, Crs, Projection};
 use crate::import::{self, Present};
 use crate::landuse::{self, LandUse};
 use crate::model::{CityMap, Error, Evidence, Picture, Report, Result, Year};
@@ -39,7 +39,14 @@ impl Sources {
     fn around(mut present: Present, settings: &Settings, report: &Report) -> Result<Self> {
         let Present { map, crs, evidence, .. } = &mut present;
         let scans = Error::all(settings.map.iter().map(|scan| place(scan, map, crs, report)));
-        let files = evidence::Sources { surveys: &settings.survey, paint: &settings.paint, facts: &settings.facts };
+        // A fault in it has been told with today's map.
+        let clip = settings.present.clip.as_ref().and_then(|area| Clip::read(area).ok());
+        let files = evidence::Sources {
+            surveys: &settings.survey,
+            paint: &settings.paint,
+            facts: &settings.facts,
+            clip: clip.as_ref(),
+        };
         let gathered = evidence::gather(files, map, evidence, crs, report);
         let land_use = landuse::interpolate(&settings.landuse, crs, report);
         let centres = centres(settings, map, crs, report);

@@ -3,17 +3,21 @@
 
 mod build;
 mod check;
+mod clip;
 mod control_points;
 mod estimates;
 mod evidence;
 mod explain;
 mod export;
+mod faults;
+mod fuzz;
 mod georef;
 mod import;
 mod init;
 mod landuse;
 mod library;
 mod qgis;
+mod saved_forms;
 mod scan_forms;
 mod schedule;
 mod support;

@@ -6,7 +6,7 @@ mod lines;
 use std::cmp::Reverse;
 use std::path::PathBuf;
 
-use geo::{Intersects, MultiPolygon};
+use geo::{Intersects, MultiPolygon, Rect, Scale};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
@@ -14,7 +14,7 @@ use smol_str::{SmolStr, format_smolstr};
 
 use super::short_name;
 use super::value::parse_value;
-use crate::gis::{Crs, Feature, VectorLayer, lines_of, valid_area};
+use crate::gis::{Clip, Crs, Feature, VectorLayer, lines_of, valid_area};
 use crate::model::{
     Attribute, CityMap, Claim, Error, Evidence, Kind, Object, ObjectId, Report, Result, Shape, Strength, Value, Year,
     parse_height,
@@ -63,6 +63,7 @@ struct Survey<'a> {
 
 pub fn add(
     settings: &[SurveySettings],
+    clip: Option<&Clip>,
     map: &mut CityMap,
     evidence: &mut Evidence,
     crs: &Crs,
@@ -75,9 +76,11 @@ pub fn add(
     let mut newest_first: Vec<_> = settings.iter().collect();
     // A lost object takes its shape from the first survey to draw it, and later maps are the more exact.
     newest_first.sort_by_key(|settings| Reverse(settings.year));
-    let surveys = Error::all(newest_first.into_iter().map(|settings| {
-        let mut survey = read(settings, crs)?;
-        survey.match_with(map, report);
+    let (town, metric_clip) = (map.bounds(), clip.map(|clip| clip.in_crs(crs)).transpose()?);
+    let read_all: Vec<_> = newest_first.into_par_iter().map(|settings| read(settings, town, clip, crs)).collect();
+    let surveys = Error::all(read_all.into_iter().map(|survey| {
+        let mut survey = survey?;
+        survey.match_with(map, metric_clip.as_ref(), report);
         stage.advance(1);
         Ok(survey)
     }))?;
@@ -87,13 +90,19 @@ pub fn add(
     Ok(())
 }
 
-fn read<'a>(settings: &'a SurveySettings, crs: &Crs) -> Result<Survey<'a>> {
+fn read<'a>(settings: &'a SurveySettings, town: Option<Rect>, clip: Option<&Clip>, crs: &Crs) -> Result<Survey<'a>> {
     if settings.tolerance.is_some_and(|metres| !(0.1..=100.0).contains(&metres)) {
         return Err(Error::new("the survey's tolerance is not between 0.1 and 100 m")
             .in_file(&settings.file)
             .remedy("Give how far the tracing may be off."));
     }
-    let layer = VectorLayer::open(&settings.file, settings.layer.as_deref())?.assuming(settings.crs.as_ref());
+    let mut layer = VectorLayer::open(&settings.file, settings.layer.as_deref())?.assuming(settings.crs.as_ref());
+    layer.check_near(town, crs)?;
+    if let Some(clip) = clip {
+        // Objects at the edge reach beyond it, and so do their tracings.
+        let window = clip.in_crs(layer.crs()?)?.bounds.scale(1.5);
+        layer = layer.within(window);
+    }
     let fields =
         [(&settings.height, "height"), (&settings.class, "class"), (&settings.name, "name"), (&settings.id, "")];
     let fields = Error::all(fields.map(|(chosen, usual)| match chosen {
@@ -106,10 +115,10 @@ fn read<'a>(settings: &'a SurveySettings, crs: &Crs) -> Result<Survey<'a>> {
 }
 
 impl Survey<'_> {
-    fn match_with(&mut self, map: &mut CityMap, report: &Report) {
+    fn match_with(&mut self, map: &mut CityMap, clip: Option<&Clip>, report: &Report) {
         let SurveySettings { kind, file, tolerance, blocks, .. } = self.settings;
         let geometries: Vec<_> = self.features.iter_mut().map(|feature| feature.geometry.take()).collect();
-        let Matches { drawn, lost } = if *kind == Kind::Building {
+        let Matches { drawn, mut lost } = if *kind == Kind::Building {
             let traced: Vec<_> = geometries.into_par_iter().map(|geometry| valid_area(geometry?)).collect();
             self.skip_where(traced.iter().map(Option::is_none), "features that are not polygons", report);
             footprints::matches(traced, map, tolerance.unwrap_or(footprints::TOLERANCE), *blocks)
@@ -127,6 +136,16 @@ impl Survey<'_> {
                 ))
                 .in_file(file)
                 .remedy("Check its kind and CRS, or give it an area if it covers only a part of the town."),
+            );
+        }
+        // What crosses the edge may match something that the clip has taken away.
+        let is_cut =
+            |(_, shape): &mut (usize, Shape)| clip.is_some_and(|clip| !shape.corners().all(|at| clip.contains(at)));
+        for (position, _) in lost.extract_if(.., is_cut) {
+            report.skip(
+                file,
+                "features at or beyond the edge of the clip area",
+                format_args!("feature {}", self.features[position].number),
             );
         }
         self.drawn = drawn;

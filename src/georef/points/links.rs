@@ -10,17 +10,29 @@ fn cells(line: &str) -> Vec<&str> {
     let split = |separators: &[char]| -> Vec<&str> {
         line.split(separators).map(|cell| cell.trim_matches([' ', ',', '"'])).filter(|cell| !cell.is_empty()).collect()
     };
-    Some(split(&['\t', ';', ' '])).filter(|cells| cells.len() >= 4).unwrap_or_else(|| split(&[',']))
+    [split(&['\t', ';']), split(&['\t', ';', ' '])]
+        .into_iter()
+        .find(|cells| cells.len() >= 4)
+        .unwrap_or_else(|| split(&[',']))
 }
 
-/// Whether a text begins with a row of links.
+/// Whether a line is a title, or something else that is not meant as a link.
+fn is_words(cells: &[&str]) -> bool {
+    cells.iter().filter(|cell| parse_number(cell).is_some()).count() < 3
+}
+
+/// Whether a text is rows of links, perhaps under a title, but not under a header.
 pub fn begins(text: &str) -> bool {
-    let first = cells(text.lines().next().unwrap_or_default());
-    first.len() >= 4 && first.iter().all(|cell| parse_number(cell).is_some())
+    let is_header = |line: &&str| line.split([',', ';', '\t']).filter(|cell| !cell.trim().is_empty()).count() >= 4;
+    let mut lines = text.lines().take(20).skip_while(|line| is_words(&cells(line)) && !is_header(line));
+    lines.next().is_some_and(|line| !line.starts_with('#') && cells(line).len() >= 4 && !is_words(&cells(line)))
 }
 
 pub fn parse(path: &Path, text: &str) -> Result<ControlPoints> {
-    let rows = (1..).zip(text.lines().map(cells)).filter(|(_, cells)| !cells.is_empty());
+    let rows = (1..)
+        .zip(text.lines().map(cells))
+        .skip_while(|(_, cells)| is_words(cells))
+        .filter(|(_, cells)| !cells.is_empty());
     // Some programs begin each row with its number.
     let is_numbered = rows.clone().all(|(_, cells)| cells.len() == 5 && cells[0].parse::<u32>().is_ok())
         && rows.clone().map(|(_, cells)| cells[0].parse::<u32>().ok()).is_sorted_by(|a, b| a < b);

@@ -50,7 +50,13 @@ fn open(path: &Path) -> Result<(Table, Option<String>)> {
     let crs = text.lines().filter_map(|line| line.split_once(':')).find(|(key, _)| is_crs(key));
     let crs = crs.map(|(_, crs)| crs.trim().trim_end_matches([',', ';', '\t', '"', ' '])).filter(|crs| !crs.is_empty());
     // Comments become empty lines, so that rows keep their numbers.
-    let is_comment = |line: &str| line.trim_start_matches([' ', '"']).starts_with('#');
+    let is_comment = |line: &str| {
+        let comment = line.trim_start_matches([' ', '"']).strip_prefix('#');
+        // A spreadsheet's errors begin the same way, and so does a column of numbers.
+        comment.is_some_and(|rest| {
+            !["N/A", "DIV/", "VALUE!", "REF!", "NUM!", "NAME?", ",", ";", "\t"].iter().any(|it| rest.starts_with(it))
+        })
+    };
     let lines: Vec<&str> = text.lines().map(|line| if is_comment(line) { "" } else { line }).collect();
     Ok((Table::parse(path, &lines.join("\n"), &expected)?, crs.map(str::to_owned)))
 }

@@ -48,14 +48,38 @@ pub struct Elements {
     pub relations: Vec<Tagged>,
     /// The ways that relations are made of, whatever their tags.
     pub members: Vec<Chain>,
+    pub outside: Outside,
+}
+
+/// The buildings, streets and railways that a clip leaves out.
+#[derive(Default)]
+pub struct Outside {
+    pub count: u64,
+    pub first_way: Option<i64>,
+}
+
+impl Outside {
+    pub fn add(&mut self, counts: bool, way: i64) {
+        self.count += u64::from(counts);
+        self.first_way = self.first_way.or(counts.then_some(way));
+    }
 }
 
 impl Elements {
+    pub fn joined(parts: Vec<Self>) -> Self {
+        let mut all = Self::default();
+        all.nodes.reserve_exact(parts.iter().map(|part| part.nodes.len()).sum());
+        all.ways.reserve_exact(parts.iter().map(|part| part.ways.len()).sum());
+        parts.into_iter().for_each(|part| all.append(part));
+        all
+    }
     pub fn append(&mut self, other: Self) {
         self.nodes.extend(other.nodes);
         self.ways.extend(other.ways);
         self.relations.extend(other.relations);
         self.members.extend(other.members);
+        self.outside.count += other.outside.count;
+        self.outside.first_way = self.outside.first_way.or(other.outside.first_way);
     }
 
     /// The sorted ids of the ways that the relations name.

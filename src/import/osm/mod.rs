@@ -4,6 +4,7 @@ mod elements;
 mod file;
 mod pbf;
 mod rings;
+mod seek;
 mod shapes;
 mod tags;
 mod xml;
@@ -16,10 +17,11 @@ use super::Input;
 use super::dates::{DateReader, Dates};
 use super::draft::{Draft, Drafts, Label};
 use super::working_crs::{Place, median};
-use crate::gis::{Crs, Projection};
+use crate::gis::{Clip, Crs, Projection};
 use crate::model::{Error, Evidence, Kind, Placeholders, Result};
 use elements::{Chain, Elements, Node, Tagged};
 use file::Format;
+use seek::Seek;
 use shapes::Shapes;
 use tags::DateTag;
 
@@ -40,14 +42,21 @@ struct Shaped {
 }
 
 impl<'a> Extract<'a> {
-    pub fn read(input: Input<'a>) -> Result<Self> {
-        let format = file::format_of(input.file)?;
+    /// `clip` is in longitude and latitude. What has a node within it is kept whole.
+    pub fn read(input: Input<'a>, clip: Option<&Clip>) -> Result<Self> {
+        /// Up to this size, keeping every node of a PBF file is cheaper than decoding them twice.
+        const SMALL: u64 = 256 << 20;
+        let is_xml = matches!(file::format_of(input.file)?, Format::Xml);
         let bytes = input.file.metadata().map_err(|cause| Error::io(input.file, &cause))?.len();
-        let stage = |passes: u64| input.report.stage(format!("Reading {}", input.name()), Some(passes * bytes));
-        let mut elements = match format {
-            Format::Pbf => pbf::read(input, &stage(pbf::PASSES))?,
-            Format::Xml => xml::read(input, &stage(1))?,
-        };
+        let first = Seek::Tagged { with_nodes: is_xml || bytes < SMALL, with_ways: is_xml };
+        let passes = if clip.is_some() { 5 } else { 1 + u64::from(!is_xml) + u64::from(!first.wants_nodes()) };
+        let stage = input.report.stage(format!("Reading {}", input.name()), Some(passes * bytes));
+        let mut pbf = pbf::Pbf::default();
+        let pass = |seek: Seek| if is_xml { xml::read(seek, input, &stage) } else { pbf.read(seek, input, &stage) };
+        let mut elements = seek::gather(first, clip, pass)?;
+        if let Some(way) = elements.outside.first_way {
+            input.report.skip_many(input.file, super::OUTSIDE, elements.outside.count, format_args!("way/{way}"));
+        }
         elements.sort(input);
         Ok(Self { input, elements })
     }
@@ -68,7 +77,7 @@ impl<'a> Extract<'a> {
         drafts: &mut Drafts<'a>,
         evidence: &mut Evidence,
     ) -> Result<()> {
-        let Self { input, elements: Elements { nodes, ways, relations, members } } = self;
+        let Self { input, elements: Elements { nodes, ways, relations, members, .. } } = self;
         let stage =
             input.report.stage(format!("Shaping {}", input.name()), Some((ways.len() + relations.len()) as u64));
         let shapes = Shapes::new(nodes, members, &Projection::new(&Crs::lon_lat()?, crs)?, input);

@@ -1,29 +1,37 @@
-//! PBF, decoded on all cores in three passes, so that only what the town needs is ever kept:
-//! tagged ways and relations, then the ways of those relations, then the nodes of all these ways.
+//! PBF, decoded on all cores. The first pass notes what each block holds, and later ones skip the rest.
 
 use std::io::{self, BufRead, Read};
 use std::ops::RangeInclusive;
 
-use osmpbf::{Blob, BlobDecode, BlobError, BlobReader, Element, ErrorKind, PrimitiveBlock, RelMemberType, Way};
+use osmpbf::{Blob, BlobDecode, BlobError, BlobReader, Element, ErrorKind, PrimitiveBlock, RelMemberType};
 use rayon::prelude::*;
 
-use super::elements::{Chain, Elements, Node, Tagged};
+use super::elements::{Elements, Node};
 use super::file::{self, Stream};
+use super::seek::Seek;
 use super::tags::Tags;
 use crate::import::Input;
 use crate::model::{Error, Result, Stage};
 
-pub const PASSES: u64 = 3;
-
 const KNOWN_FEATURES: [&str; 3] = ["OsmSchema-V0.6", "DenseNodes", "LocationsOnWays"];
+/// How many elements most programs put into a block.
+const FULL_BLOCK: usize = 8000;
 
-/// The ids that a block spans. Later passes decode only the blocks that can hold what they seek.
 #[derive(Default)]
-struct Spans {
-    nodes: Span,
-    ways: Span,
+pub struct Pbf {
+    /// Empty before the first pass.
+    blocks: Vec<Contents>,
 }
 
+#[derive(Default)]
+struct Contents {
+    nodes: Span,
+    ways: Span,
+    has_relations: bool,
+    count: usize,
+}
+
+/// The ids that a block spans.
 #[derive(Default)]
 struct Span(Option<RangeInclusive<i64>>);
 
@@ -32,79 +40,78 @@ impl Span {
         self.0 = Some(self.0.as_ref().map_or(id..=id, |span| id.min(*span.start())..=id.max(*span.end())));
     }
 
-    /// Those of the sorted `ids` that lie in the span.
-    fn of<'a>(&self, ids: &'a [i64]) -> &'a [i64] {
-        let Some(span) = &self.0 else { return &[] };
-        &ids[ids.partition_point(|id| id < span.start())..ids.partition_point(|id| id <= span.end())]
+    /// Those of the sorted `ids` that lie in the span, if any do.
+    fn of<'a>(&self, ids: &'a [i64]) -> Option<&'a [i64]> {
+        let span = self.0.as_ref()?;
+        Some(&ids[ids.partition_point(|id| id < span.start())..ids.partition_point(|id| id <= span.end())])
+            .filter(|ids| !ids.is_empty())
     }
 }
 
-pub fn read(input: Input, stage: &Stage) -> Result<Elements> {
-    let mut elements = Elements::default();
-    let mut spans = Vec::new();
-    for (found, span) in pass(input, stage, |_, blob| Ok(decode(blob)?.map(|block| tagged(&block, input))))?
-        .into_iter()
-        .map(Option::unwrap_or_default)
-    {
-        elements.append(found);
-        spans.push(span);
+impl Contents {
+    /// What of `seek` can be in this block.
+    fn narrow<'a>(&self, seek: Seek<'a>) -> Option<Seek<'a>> {
+        match seek {
+            Seek::Members(ids) => self.ways.of(ids).map(Seek::Members),
+            Seek::Nodes(ids) => self.nodes.of(ids).map(Seek::Nodes),
+            Seek::WaysAt(..) => self.ways.0.is_some().then_some(seek),
+            Seek::RelationsWith(_) => self.has_relations.then_some(seek),
+            Seek::Tagged { .. } | Seek::NodesWithin(_) => Some(seek),
+        }
     }
-
-    let seek = |needed: Vec<i64>, span: fn(&Spans) -> &Span, find: fn(&PrimitiveBlock, &[i64]) -> Elements| {
-        pass(input, stage, |number, blob| match spans.get(number).map(|spans| span(spans).of(&needed)) {
-            None | Some([]) => Ok(Elements::default()),
-            Some(ids) => Ok(decode(blob)?.map(|block| find(&block, ids)).unwrap_or_default()),
-        })
-    };
-    seek(elements.needed_members(), |spans| &spans.ways, members)?.into_iter().for_each(|found| elements.append(found));
-    seek(elements.needed_nodes(), |spans| &spans.nodes, nodes)?.into_iter().for_each(|found| elements.append(found));
-    Ok(elements)
 }
 
-fn tagged(block: &PrimitiveBlock, input: Input) -> (Elements, Spans) {
-    let (mut found, mut spans) = (Elements::default(), Spans::default());
-    block.for_each_element(|element| match element {
-        Element::Node(node) => spans.nodes.include(node.id()),
-        Element::DenseNode(node) => spans.nodes.include(node.id()),
-        Element::Way(way) => {
-            spans.ways.include(way.id());
-            if let Some(description) = Tags::from_iter(way.tags()).describe_way(way.id(), input) {
-                found.ways.push(Tagged { chain: chain(&way, &mut found.nodes), description });
+impl Pbf {
+    pub fn read(&mut self, seek: Seek, input: Input, stage: &Stage) -> Result<Elements> {
+        let visit = |number: usize, blob: &Blob| {
+            let seek = self.blocks.get(number).map_or(Some(seek), |contents| contents.narrow(seek));
+            let Some(seek) = seek else { return Ok(Default::default()) };
+            Ok(decode(blob)?.map(|block| search(&block, seek, input)).unwrap_or_default())
+        };
+        let (found, blocks): (Vec<_>, Vec<_>) = pass(input, stage, visit)?.into_iter().unzip();
+        if self.blocks.is_empty() {
+            self.blocks = blocks;
+            // The format has no end mark, so a cut between two blocks shows only in this way.
+            if self.blocks.last().is_some_and(|last| last.count == FULL_BLOCK) {
+                let warning =
+                    Error::new("it ends with a full block, so it may have been cut short").in_file(input.file);
+                input.report.warn(warning.remedy("Compare its size with the original's."));
             }
         }
-        Element::Relation(relation) => {
-            if let Some(description) = Tags::from_iter(relation.tags()).describe_relation(relation.id(), input) {
-                let ways = relation.members().filter(|member| member.member_type == RelMemberType::Way);
-                let chain = Chain { id: relation.id(), parts: ways.map(|way| way.member_id).collect() };
-                found.relations.push(Tagged { chain, description });
+        Ok(Elements::joined(found))
+    }
+}
+
+fn search(block: &PrimitiveBlock, seek: Seek, input: Input) -> (Elements, Contents) {
+    let (mut found, mut contents) = (Elements::default(), Contents::default());
+    block.for_each_element(|element| {
+        contents.count += 1;
+        let mut node = |id: i64, lon: f64, lat: f64| {
+            contents.nodes.include(id);
+            Node::new(id, lon, lat).into_iter().for_each(|node| seek.node(node, &mut found));
+        };
+        match element {
+            Element::Node(it) => node(it.id(), it.lon(), it.lat()),
+            Element::DenseNode(it) => node(it.id(), it.lon(), it.lat()),
+            Element::Way(way) => {
+                contents.ways.include(way.id());
+                let parts = |nodes: &mut Vec<Node>| {
+                    nodes.extend(
+                        way.node_locations().zip(way.refs()).filter_map(|(at, id)| Node::new(id, at.lon(), at.lat())),
+                    );
+                    way.refs().collect()
+                };
+                seek.way(way.id(), || Tags::from_iter(way.tags()), parts, &mut found, input);
+            }
+            Element::Relation(relation) => {
+                contents.has_relations = true;
+                let ways = || relation.members().filter(|member| member.member_type == RelMemberType::Way);
+                let parts = || ways().map(|way| way.member_id).collect();
+                seek.relation(relation.id(), || Tags::from_iter(relation.tags()), parts, &mut found, input);
             }
         }
     });
-    (found, spans)
-}
-
-fn members(block: &PrimitiveBlock, ids: &[i64]) -> Elements {
-    let mut found = Elements::default();
-    for way in block.groups().flat_map(|group| group.ways()).filter(|way| ids.binary_search(&way.id()).is_ok()) {
-        found.members.push(chain(&way, &mut found.nodes));
-    }
-    found
-}
-
-fn nodes(block: &PrimitiveBlock, ids: &[i64]) -> Elements {
-    let nodes = block.elements().filter_map(|element| match element {
-        Element::Node(node) => Node::new(node.id(), node.lon(), node.lat()),
-        Element::DenseNode(node) => Node::new(node.id(), node.lon(), node.lat()),
-        _ => None,
-    });
-    Elements { nodes: nodes.filter(|node| ids.binary_search(&node.id).is_ok()).collect(), ..Elements::default() }
-}
-
-/// Some files keep the places of nodes in their ways; those go to `nodes`.
-fn chain(way: &Way, nodes: &mut Vec<Node>) -> Chain {
-    nodes
-        .extend(way.node_locations().zip(way.refs()).filter_map(|(place, id)| Node::new(id, place.lon(), place.lat())));
-    Chain { id: way.id(), parts: way.refs().collect() }
+    (found, contents)
 }
 
 /// Visits the numbered blobs in parallel. The results, and the error that is told, follow the file's order.

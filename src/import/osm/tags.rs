@@ -133,6 +133,10 @@ impl<'a> FromIterator<(&'a str, &'a str)> for Tags<'a> {
 }
 
 impl Tags<'_> {
+    pub fn is_of_interest(&self) -> bool {
+        Kind::ALL.into_iter().any(|kind| matches!(self.role(kind, false), Some(Ok(_))))
+    }
+
     pub fn describe_way(&self, id: i64, input: Input) -> Option<Description> {
         self.describe("way", id, |kind| self.role(kind, self.area == Some("yes")), input)
     }

@@ -1,5 +1,4 @@
-//! XML as the OpenStreetMap API, Overpass and JOSM write it. Parsing it is slow,
-//! so it is read once, and what the town does not need is dropped at the end.
+//! XML as the OpenStreetMap API, Overpass and JOSM write it.
 
 use std::borrow::Cow;
 use std::str::FromStr;
@@ -8,13 +7,17 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use smol_str::SmolStr;
 
-use super::elements::{Chain, Elements, Node, Tagged};
+use super::elements::{Elements, Node};
 use super::file;
+use super::seek::Seek;
 use super::tags::Tags;
 use crate::import::Input;
 use crate::model::{Error, Result, Stage};
 
-pub fn read(input: Input, stage: &Stage) -> Result<Elements> {
+/// OpenStreetMap's own files go three deep, and Overpass's four.
+const DEEPEST: usize = 32;
+
+pub fn read(seek: Seek, input: Input, stage: &Stage) -> Result<Elements> {
     let mut reader = Reader::from_reader(file::open(input.file, Some(stage))?);
     reader.config_mut().expand_empty_elements = true;
     let mut parser = Parser::default();
@@ -22,16 +25,16 @@ pub fn read(input: Input, stage: &Stage) -> Result<Elements> {
     loop {
         buffer.clear();
         let outcome = match reader.read_event_into(&mut buffer) {
-            Ok(Event::Start(tag)) => parser.start(&tag),
+            Ok(Event::Start(tag)) => parser.start(&tag, seek),
             Ok(Event::End(_)) => {
-                parser.end(input);
+                parser.end(seek, input);
                 Ok(())
             }
             Ok(Event::Text(text)) if parser.in_remark && text.xml10_content().contains("error") => {
                 Err(Error::new(format!("the server did not finish this download ({})", text.xml10_content().trim()))
                     .remedy("Download it again, or a smaller area."))
             }
-            Ok(Event::Eof) if parser.depth == 0 => return Ok(parser.finish()),
+            Ok(Event::Eof) if parser.depth == 0 => return Ok(parser.elements),
             Ok(Event::Eof) => Err(file::damaged("it ends before </osm>")),
             Ok(_) => Ok(()),
             Err(quick_xml::Error::Io(cause)) => return Err(file::unreadable(input.file, &cause)),
@@ -56,15 +59,17 @@ struct Parser {
     /// The way or relation that is being read, with its parts and tags so far.
     open: Option<(Type, i64)>,
     parts: Vec<i64>,
+    places: Vec<Node>,
     tags: Vec<(SmolStr, SmolStr)>,
     /// The latest element and its version. A history file lists versions one after another.
     latest: Option<(Type, i64, Option<SmolStr>)>,
 }
 
 impl Parser {
-    fn start(&mut self, tag: &BytesStart) -> Result<()> {
+    fn start(&mut self, tag: &BytesStart, seek: Seek) -> Result<()> {
         self.depth += 1;
         match (self.depth, tag.name().0) {
+            (DEEPEST.., _) => return Err(file::damaged(format_args!("its elements nest {DEEPEST} deep"))),
             (1, "osm") => {}
             (1, "osmChange") | (2, "action") => {
                 return Err(Error::new("this is a change file, which holds edits and not a town")
@@ -74,9 +79,11 @@ impl Parser {
                 return Err(Error::new(format!("this is not OpenStreetMap XML, as it begins with <{other}>"))
                     .remedy("Download it again or, if it is a vector layer, name it in a [[present.layer]]."));
             }
-            (2, "node") => self.start_element(Type::Node, tag)?,
-            (2, "way") => self.start_element(Type::Way, tag)?,
-            (2, "relation") => self.start_element(Type::Relation, tag)?,
+            (2, "node") => {
+                self.start_element(Type::Node, tag)?.into_iter().for_each(|it| seek.node(it, &mut self.elements))
+            }
+            (2, "way") => _ = self.start_element(Type::Way, tag)?,
+            (2, "relation") => _ = self.start_element(Type::Relation, tag)?,
             (2, "remark") => self.in_remark = true,
             (3, name) if self.open.is_some() => self.start_child(name, tag)?,
             _ => {}
@@ -84,7 +91,8 @@ impl Parser {
         Ok(())
     }
 
-    fn start_element(&mut self, of_type: Type, tag: &BytesStart) -> Result<()> {
+    /// Returns the element if it is a node.
+    fn start_element(&mut self, of_type: Type, tag: &BytesStart) -> Result<Option<Node>> {
         let [id, version, action, visible, lon, lat] =
             attributes(tag, ["id", "version", "action", "visible", "lon", "lat"])?;
         let (id, version) = (number(id, "id")?, version.map(SmolStr::new));
@@ -93,13 +101,10 @@ impl Parser {
         }
         self.latest = Some((of_type, id, version));
         if action.as_deref() == Some("delete") || visible.as_deref() == Some("false") {
-            return Ok(());
+            return Ok(None);
         }
-        match of_type {
-            Type::Node => self.add_node(id, lon, lat)?,
-            _ => self.open = Some((of_type, id)),
-        }
-        Ok(())
+        self.open = Some((of_type, id)).filter(|_| of_type != Type::Node);
+        if of_type == Type::Node { node(id, lon, lat) } else { Ok(None) }
     }
 
     fn start_child(&mut self, name: &str, tag: &BytesStart) -> Result<()> {
@@ -108,7 +113,7 @@ impl Parser {
                 let [id, lon, lat] = attributes(tag, ["ref", "lon", "lat"])?;
                 let id = number(id, "ref")?;
                 self.parts.push(id);
-                self.add_node(id, lon, lat)?;
+                self.places.extend(node(id, lon, lat)?);
             }
             "member" => {
                 let [of_type, id] = attributes(tag, ["type", "ref"])?;
@@ -126,38 +131,31 @@ impl Parser {
         Ok(())
     }
 
-    fn add_node(&mut self, id: i64, lon: Text, lat: Text) -> Result<()> {
-        if lon.is_some() || lat.is_some() {
-            self.elements.nodes.extend(Node::new(id, number(lon, "lon")?, number(lat, "lat")?));
-        }
-        Ok(())
-    }
-
-    fn end(&mut self, input: Input) {
+    fn end(&mut self, seek: Seek, input: Input) {
         self.depth -= 1;
         self.in_remark = false;
         let Some((of_type, id)) = self.open.take_if(|_| self.depth == 1) else { return };
-        let tags = Tags::from_iter(self.tags.iter().map(|(key, value)| (key.as_str(), value.as_str())));
-        let chain = || Chain { id, parts: self.parts[..].into() };
-        let tagged = |description| Tagged { chain: chain(), description };
+        let tags = || Tags::from_iter(self.tags.iter().map(|(key, value)| (key.as_str(), value.as_str())));
         if of_type == Type::Way {
-            self.elements.ways.extend(tags.describe_way(id, input).map(tagged));
-            self.elements.members.push(chain());
+            let parts = |nodes: &mut Vec<Node>| {
+                nodes.extend(&self.places);
+                self.parts[..].into()
+            };
+            seek.way(id, tags, parts, &mut self.elements, input);
         } else {
-            self.elements.relations.extend(tags.describe_relation(id, input).map(tagged));
+            seek.relation(id, tags, || self.parts[..].into(), &mut self.elements, input);
         }
         self.parts.clear();
+        self.places.clear();
         self.tags.clear();
     }
+}
 
-    fn finish(self) -> Elements {
-        let mut elements = self.elements;
-        let needed = elements.needed_members();
-        elements.members.retain(|member| needed.binary_search(&member.id).is_ok());
-        let needed = elements.needed_nodes();
-        elements.nodes.retain(|node| needed.binary_search(&node.id).is_ok());
-        elements
+fn node(id: i64, lon: Text, lat: Text) -> Result<Option<Node>> {
+    if lon.is_none() && lat.is_none() {
+        return Ok(None);
     }
+    Ok(Node::new(id, number(lon, "lon")?, number(lat, "lat")?))
 }
 
 type Text<'a> = Option<Cow<'a, str>>;

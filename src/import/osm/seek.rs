@@ -1,0 +1,119 @@
+//! What each pass over a file keeps, so that memory follows the town and not the file.
+
+use rustc_hash::FxHashSet;
+
+use super::elements::{Chain, Elements, Node, Tagged};
+use super::tags::Tags;
+use crate::gis::Clip;
+use crate::import::Input;
+use crate::model::Result;
+
+#[derive(Clone, Copy)]
+pub enum Seek<'a> {
+    /// Buildings, streets and railways, and if asked every node or every way.
+    Tagged {
+        with_nodes: bool,
+        with_ways: bool,
+    },
+    NodesWithin(&'a Clip),
+    /// The ways that have one of these nodes, or carry a place within the clip.
+    WaysAt(&'a FxHashSet<i64>, &'a Clip),
+    RelationsWith(&'a FxHashSet<i64>),
+    /// By their sorted ids.
+    Members(&'a [i64]),
+    Nodes(&'a [i64]),
+}
+
+/// Reads a file in as many passes as it takes. `first` is the pass that serves without a clip.
+pub fn gather(first: Seek, clip: Option<&Clip>, mut pass: impl FnMut(Seek) -> Result<Elements>) -> Result<Elements> {
+    let mut elements = match clip {
+        None => pass(first)?,
+        Some(clip) => {
+            let inside = pass(Seek::NodesWithin(clip))?.nodes.into_iter().map(|node| node.id).collect();
+            let mut elements = pass(Seek::WaysAt(&inside, clip))?;
+            let near = elements.members.drain(..).map(|way| way.id).collect();
+            elements.append(pass(Seek::RelationsWith(&near))?);
+            elements
+        }
+    };
+    let has = |wanted: fn(bool, bool) -> bool| {
+        clip.is_none() && matches!(first, Seek::Tagged { with_nodes, with_ways } if wanted(with_nodes, with_ways))
+    };
+    let members = elements.needed_members();
+    if has(|_, ways| ways) {
+        elements.members.retain(|member| members.binary_search(&member.id).is_ok());
+    } else if !members.is_empty() {
+        elements.append(pass(Seek::Members(&members))?);
+    }
+    if !has(|nodes, _| nodes) {
+        elements.append(pass(Seek::Nodes(&elements.needed_nodes()))?);
+    }
+    Ok(elements)
+}
+
+impl Seek<'_> {
+    pub fn wants_nodes(self) -> bool {
+        matches!(self, Self::Tagged { with_nodes: true, .. } | Self::NodesWithin(_) | Self::Nodes(_))
+    }
+
+    pub fn node(self, node: Node, found: &mut Elements) {
+        let is_wanted = match self {
+            Self::NodesWithin(clip) => clip.contains(node.lon_lat()),
+            Self::Nodes(ids) => ids.binary_search(&node.id).is_ok(),
+            _ => self.wants_nodes(),
+        };
+        found.nodes.extend(is_wanted.then_some(node));
+    }
+
+    /// `parts` gives the ids of the way's nodes. Some files keep the nodes' places in their ways, and it adds those.
+    pub fn way<'t>(
+        self,
+        id: i64,
+        tags: impl FnOnce() -> Tags<'t>,
+        parts: impl Fn(&mut Vec<Node>) -> Box<[i64]>,
+        found: &mut Elements,
+        input: Input,
+    ) {
+        let (is_member, is_near) = match self {
+            Self::Tagged { with_ways, .. } => (with_ways, true),
+            Self::Members(ids) => (ids.binary_search(&id).is_ok(), false),
+            Self::WaysAt(inside, clip) => {
+                let mut places = Vec::new();
+                if !(parts(&mut places).iter().any(|id| inside.contains(id))
+                    || places.iter().any(|it| clip.contains(it.lon_lat())))
+                {
+                    return found.outside.add(tags().is_of_interest(), id);
+                }
+                // Only the id is needed, to find the relations.
+                found.members.push(Chain { id, parts: Box::default() });
+                (false, true)
+            }
+            _ => return,
+        };
+        if is_member {
+            found.members.push(Chain { id, parts: parts(&mut found.nodes) });
+        }
+        if let Some(description) = is_near.then(|| tags().describe_way(id, input)).flatten() {
+            found.ways.push(Tagged { chain: Chain { id, parts: parts(&mut found.nodes) }, description });
+        }
+    }
+
+    /// `parts` gives the ids of the relation's ways.
+    pub fn relation<'t>(
+        self,
+        id: i64,
+        tags: impl FnOnce() -> Tags<'t>,
+        parts: impl Fn() -> Box<[i64]>,
+        found: &mut Elements,
+        input: Input,
+    ) {
+        let is_near = match self {
+            Self::Tagged { .. } => true,
+            Self::RelationsWith(ways) => parts().iter().any(|way| ways.contains(way)),
+            _ => false,
+        };
+        if let Some(description) = is_near.then(|| tags().describe_relation(id, input)).flatten() {
+            found.relations.push(Tagged { chain: Chain { id, parts: parts() }, description });
+        }
+    }
+}

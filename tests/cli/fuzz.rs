@@ -1,0 +1,155 @@
+//! Mangled files must give a result or an error, never a panic. `FUZZ_ROUNDS=20000` makes a long run of it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use urbichron::{Alignment, Georeference, Method, Project, Report, Sheet};
+
+use crate::support::Folder;
+use crate::support::scans::{bent, points, qgis_points};
+use crate::support::town::house;
+
+const SPLINTERS: [&str; 30] = [
+    "-",
+    "0",
+    "9999",
+    "-9999",
+    "2147483647",
+    "-2147483648",
+    "99999999999999999999",
+    "1e308",
+    "1e-320",
+    "nan",
+    "inf",
+    "é",
+    "–",
+    "\0",
+    "\n",
+    ",",
+    ";",
+    "\"",
+    "..",
+    "/",
+    "<",
+    ">",
+    "[",
+    "]",
+    "=",
+    "c. ",
+    "before ",
+    " bc",
+    "s",
+    "x",
+];
+
+/// Marsaglia's xorshift.
+struct Dice(u64);
+
+impl Dice {
+    fn below(&mut self, limit: usize) -> usize {
+        for shift in [|bits: u64| bits << 13, |bits| bits >> 7, |bits| bits << 17] {
+            self.0 ^= shift(self.0);
+        }
+        (self.0 >> 8) as usize % limit.max(1)
+    }
+
+    fn mangle(&mut self, sound: &[u8]) -> Vec<u8> {
+        let mut bytes = sound.to_vec();
+        for _ in 0..=self.below(3) {
+            let start = self.below(bytes.len());
+            let number = bytes[start..].iter().take_while(|byte| byte.is_ascii_digit() || **byte == b'.').count();
+            let (length, new) = match self.below(6) {
+                0 => (1, vec![self.below(256) as u8]),
+                1 => (self.below(20), Vec::new()),
+                2 => (0, sound[self.below(sound.len())..].iter().take(self.below(60)).copied().collect()),
+                _ => (number, SPLINTERS[self.below(SPLINTERS.len())].into()),
+            };
+            bytes.splice(start..bytes.len().min(start + length), new);
+        }
+        bytes
+    }
+}
+
+/// Tries the `findings` of earlier runs, and then mangled copies of the file called `name`.
+fn fuzz(folder: &Folder, name: &str, findings: &[(&str, &str)], run: impl Fn() -> bool) {
+    let sound = std::fs::read(folder.path(name)).unwrap();
+    assert!(run(), "{name} is not sound to begin with");
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(25, |rounds| rounds.parse().unwrap());
+    let mut dice = Dice(0x9E37_79B9_7F4A_7C15);
+    let found = findings.iter().map(|(old, new)| String::from_utf8_lossy(&sound).replacen(old, new, 1).into_bytes());
+    for bytes in found.chain((0..rounds).map(|_| dice.mangle(&sound))) {
+        folder.write(name, &bytes);
+        assert!(catch_unwind(AssertUnwindSafe(&run)).is_ok(), "{name}:\n{}", bytes.escape_ascii());
+    }
+    folder.write(name, sound);
+}
+
+fn checks(town: &Folder) -> bool {
+    Project::open(town.path("")).and_then(|project| project.check(&Report::default())).is_ok()
+}
+
+#[test]
+fn control_points() {
+    let (folder, points) = (Folder::new(), &points(bent)[3..9]);
+    let each =
+        |line: &dyn Fn([f64; 4]) -> String| points.iter().map(|point| line(point.map(f64::round))).collect::<String>();
+    let feature = |[c, r, ..]: [f64; 4]| {
+        format!(
+            r#"{{"properties":{{"resourceCoords":[{c},{r}]}},"geometry":{{"coordinates":[9.{c:03},-50.{r:03}]}}}},"#
+        )
+    };
+    let target = r#""target":{"source":{"width":300,"height":200},"selector":{"value":"<svg width='300' height='200'><polygon points='0,0 290,9 9,190'/></svg>"}}"#;
+    let files = [
+        qgis_points(points),
+        format!("#CRS: 32632\nx;y;east;north\n{}", each(&|[c, r, x, y]| format!("{c};{r};{x};{y}\n"))),
+        format!(
+            "<GCPList Projection='EPSG:32632'>{}</GCPList>",
+            each(&|[c, r, x, y]| format!("<GCP Pixel='{c}' Line='{r}' X='{x}' Y='{y}'/>\n"))
+        ),
+        format!(r#"{{{target},"body":{{"features":[{}]}}}}"#, each(&feature).trim_end_matches(',')),
+        format!(
+            "OziExplorer\n\na\n1\nWGS 84,\n\n\n\nMap Projection,Mercator\n{}Projection Setup,,,,,,,,\nMMPXY,1,0,0\nMMPXY,2,290,9\nMMPXY,3,9,190\n",
+            each(&|[c, r, ..]| format!("Point01,xy,{c},{r},in,deg,50,0.{r:03},S,9,0.{c:03},E\n"))
+        ),
+    ];
+    for (file, method) in
+        files.into_iter().zip([Method::Auto, Method::Delaunay, Method::Projective, Method::Tps, Method::Helmert])
+    {
+        let mut alignment = Alignment::default();
+        (alignment.points, alignment.method, alignment.drop_outliers) = (Some(folder.path("points")), method, true);
+        fuzz(folder.write("points", file), "points", &[], || {
+            let georeference =
+                Georeference::new(Sheet::of_size(300, 200, &alignment).unwrap(), &alignment, &Report::default());
+            georeference.is_ok_and(|it| it.inverse(it.forward([100.0, 100.0])).is_some())
+        });
+    }
+}
+
+#[test]
+fn openstreetmap() {
+    let town = Folder::new();
+    let opl = "n1 x9 y50\nn2 x9.001 y50\nn3 x9.001 y50.001\nn4 x9 y50.001\nn5 x9.0005 y50.0002\n\
+        w1 Tbuilding=yes,height=12'6,start_date=1890s Nn1,n2,n5,n1\nw2 Nn2,n3,n4\nw3 Thighway=road,layer=1,end_date=1950 Nn4,n5,n2\n\
+        r1 Ttype=multipolygon,building=yes,building:levels=2 Mw2@outer,w3@outer\n";
+    town.write("town.opl", opl).write("urbichron.toml", "years = [1800, 2000]\n[present]\nosm = 'town'");
+    for format in ["osm,add_metadata=false", "pbf,pbf_compression=none,add_metadata=false"] {
+        town.tool(&format!("osmium cat town.opl -O -f {format} -o town"));
+        fuzz(&town, "town", &[], || checks(&town));
+    }
+}
+
+#[test]
+fn projects_and_tables() {
+    let town = Folder::new();
+    town.houses(&[("a", 0.0, 0.0), ("b", 10.0, 0.0), ("c", 50.0, 0.0)]);
+    let facts = town.facts(
+        "id,event,when,value,duration\na,built,late C19,,2\nb,built,1.6.1975,,\nb,height,1980-90,11'4,\n\
+         c,built,c. 1960,,\nc,class,after 1970,barn,1\na,demolished,191X,,\n",
+    );
+    let schedule = "placeholders = { 1975 = 'before 1976' }\n[schedule]\npace = 'sizes.csv'\nreach = 60\ndurations = { building = 2 }\n\
+        [[schedule.phase]]\nyears = [1960, 1965]\npace = 0.5\n[schedule.weights]\ncentre = 1\n";
+    town.write("sizes.csv", "year,population\n1900,100\n1960,\"1,500\"\n2000,1700\n");
+    town.project(&format!("{}{facts}{schedule}", town.survey(1950, [house(0.0, 0.0)])));
+    for name in ["facts.csv", "sizes.csv", "urbichron.toml"] {
+        fuzz(&town, name, &[], || checks(&town));
+    }
+}
