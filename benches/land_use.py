@@ -12,7 +12,7 @@ import numpy as np
 from osgeo import gdal, osr
 from timing import measure
 
-HOUSE = 'WKT\n"POLYGON ((500100 5599100,500110 5599100,500110 5599110,500100 5599100))"\n'
+HOUSE = 'id,WKT\n1,"POLYGON ((500100 5599100,500110 5599100,500110 5599110,500100 5599100))"\n'
 PROJECT = """format = 1
 years = [{first}, 2000]
 [[present.layer]]

@@ -171,14 +171,7 @@ impl Projection {
     }
 
     pub fn point(&self, point: Coord) -> Result<Coord> {
-        let mut points = [point];
-        self.points(&mut points)?;
-        Ok(points[0])
-    }
-
-    pub fn points(&self, points: &mut [Coord]) -> Result<()> {
-        let convert = self.converter()?;
-        points.iter_mut().try_for_each(|point| convert(*point).map(|converted| *point = converted))
+        self.converter()?(point)
     }
 
     pub fn geometry<G>(&self, geometry: &mut G) -> Result<()>

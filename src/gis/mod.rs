@@ -1,6 +1,7 @@
 //! Coordinate systems, rasters, layers, tables and files. Every call of GDAL
 //! and PROJ is here, and all `unsafe`.
 
+mod bulk_projection;
 pub mod classes;
 mod clip;
 mod crs;

@@ -1,22 +1,24 @@
 //! Layers in text files, as people save them. GDAL takes only UTF-8, and a table only with its header on top.
 
-use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::path::{Path, PathBuf};
 
-use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
+use tempfile::TempDir;
 
 use super::{Table, read_text};
 use crate::model::{Error, Result};
 
-/// A tidied copy of a file, in GDAL's memory.
-pub struct Transcoded(String);
+/// A tidied copy of a file, for as long as this lives.
+pub struct Transcoded {
+    pub path: PathBuf,
+    _folder: TempDir,
+}
 
 impl Transcoded {
     /// `None` if the file is not text, or needs no tidying.
     pub fn of(path: &Path) -> Result<Option<Self>> {
         /// Larger files come from programs that write what GDAL reads.
         const LONGEST: u64 = 32 << 20;
-        static COPIES: AtomicUsize = AtomicUsize::new(0);
+
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if !path.metadata().is_ok_and(|file| file.is_file() && file.len() < LONGEST) {
             return Ok(None);
@@ -37,23 +39,11 @@ impl Transcoded {
             }
             _ => return Ok(None),
         };
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let name = format!("/vsimem/urbichron/{}/{stem}.{extension}", COPIES.fetch_add(1, Ordering::Relaxed));
-        super::engine::start();
-        gdal::vsi::create_mem_file(&name, text.into_bytes())?;
-        Ok(Some(Self(name)))
-    }
-
-    pub fn open(&self) -> Result<Dataset> {
-        let open_flags = GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
-        Dataset::open_ex(&self.0, DatasetOptions { open_flags, ..Default::default() }).map_err(|_| {
-            Error::new("this is not a readable vector layer").remedy("Check that the file is whole and opens in QGIS.")
-        })
-    }
-}
-
-impl Drop for Transcoded {
-    fn drop(&mut self) {
-        let _ = gdal::vsi::unlink_mem_file(&self.0);
+        let write = || {
+            let folder = TempDir::new()?;
+            let path = folder.path().join(path.file_stem().unwrap_or_default()).with_added_extension(extension);
+            std::fs::write(&path, text).map(|()| Self { path, _folder: folder })
+        };
+        write().map(Some).map_err(|cause| Error::io(&std::env::temp_dir(), &cause))
     }
 }

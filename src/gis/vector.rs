@@ -236,10 +236,10 @@ impl VectorLayer {
 }
 
 fn open(path: &Path) -> Result<(Dataset, Option<Transcoded>)> {
-    match Transcoded::of(path)? {
-        Some(copy) => Ok((copy.open().map_err(|error| error.in_file(path))?, Some(copy))),
-        None => Ok((engine::open(path, GdalOpenFlags::GDAL_OF_VECTOR, "vector layer")?, None)),
-    }
+    let copy = Transcoded::of(path)?;
+    let opened =
+        engine::open(copy.as_ref().map_or(path, |copy| &copy.path), GdalOpenFlags::GDAL_OF_VECTOR, "vector layer");
+    Ok((opened.map_err(|error| error.about(path))?, copy))
 }
 
 fn spatial_layers(dataset: &Dataset) -> Vec<(usize, String)> {

@@ -51,6 +51,12 @@ impl Error {
         self
     }
 
+    /// Names this file in place of another, such as its temporary copy.
+    pub(crate) fn about(mut self, file: &Path) -> Self {
+        self.0.file = Some(file.to_owned());
+        self
+    }
+
     /// Names the place in the file, such as "row 3", unless it is already named.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.0.place.get_or_insert_with(|| place.to_string());

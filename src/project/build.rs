@@ -56,7 +56,7 @@ impl Project {
             report,
         )?;
         file.commit()?;
-        Ok(Summary::new(&history, &crs, scans.len()))
+        Ok(Summary::taking(history, &crs, scans.len()))
     }
 
     fn reconstruct(&mut self, report: &Report) -> Result<Reconstruction> {

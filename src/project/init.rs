@@ -48,9 +48,12 @@ pub fn init(
         Some(ClipArea::File(file)) => format!("clip = {}", quoted_path(file)),
         None => "# clip = [5.85, 52.52, 5.97, 52.59] # takes only this part: west, south, east, north, or a file of polygons".to_owned(),
     };
+    let options = format!(
+        "{clip}\n# placeholders = {{ 1900 = \"before 1901\", 9999 = \"unknown\" }} # what a register's years stand for"
+    );
     let todays_map = match (town.kind, quoted_path(town.file())) {
-        (None, file) => format!("[present]\nosm = {file}\n{clip}"),
-        (Some(kind), file) => format!("[present]\n{clip}\n\n[[present.layer]]\nkind = \"{kind}\"\nfile = {file}"),
+        (None, file) => format!("[present]\nosm = {file}\n{options}"),
+        (Some(kind), file) => format!("[present]\n{options}\n\n[[present.layer]]\nkind = \"{kind}\"\nfile = {file}"),
     };
     let text = format!(
         include_str!("init.toml"),

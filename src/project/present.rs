@@ -104,7 +104,7 @@ pub fn import(
     let provenance = Provenance { name: town.name(), seed: 0, inputs, attribution };
     output::write(&Contents { history: &history, crs: &crs, provenance: &provenance, scans: &[] }, &file, report)?;
     file.commit()?;
-    Ok(Summary::new(&history, &crs, 0))
+    Ok(Summary::taking(history, &crs, 0))
 }
 
 /// From the decade of the oldest map, or of all but the oldest hundredth of the dates, to this year.

@@ -50,6 +50,13 @@ pub struct KindSummary {
 }
 
 impl Summary {
+    /// Frees the history in the background, so that nobody waits for it.
+    pub(super) fn taking(history: History, crs: &Crs, scans: usize) -> Self {
+        let summary = Self::new(&history, crs, scans);
+        rayon::spawn(|| drop(history));
+        summary
+    }
+
     pub(super) fn new(history: &History, crs: &Crs, scans: usize) -> Self {
         let mut kinds = [KindSummary::default(); Kind::ALL.len()];
         for periods in history.periods.chunk_by(|a, b| a.object == b.object) {

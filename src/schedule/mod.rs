@@ -16,6 +16,7 @@ mod self_check;
 mod settings;
 mod solver;
 mod street_dates;
+mod street_grid;
 mod surroundings;
 #[cfg(test)]
 mod tests;

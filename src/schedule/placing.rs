@@ -33,7 +33,10 @@ impl<'a> Solvable<'a> {
                 plan[event].is_open() && plan.kind(event) != Kind::Building && only_joins
             })
             .collect();
-        let mut binds: Vec<_> = graph.needs().map(|need| !is_free[graph[need].event.index()]).collect();
+        // What a free street can meet is met from the start, and that is most needs of most towns.
+        let is_open =
+            |need: NeedId| [graph[need].event].iter().chain(graph.options(need)).all(|it| !is_free[it.index()]);
+        let mut binds: Vec<_> = graph.needs().map(is_open).collect();
         // Networks first: one cut-off street should give way, not each house along it.
         for with_access in [false, true] {
             let is_access = |need: NeedId| {
@@ -131,7 +134,12 @@ fn spans(plan: &Plan) -> Vec<Span> {
 pub fn notes(plan: &Plan, dependencies: &Dependencies, years: &[Year]) -> Vec<Conflict> {
     let graph = &dependencies.graph;
     let pinned: Vec<_> = years.iter().map(|&year| Span::only(year)).collect();
-    let binds = |need: NeedId| graph[need].firmness != Firmness::Support || years[graph[need].event.index()] != ALWAYS;
+    let binds = |need: NeedId| {
+        let year = years[graph[need].event.index()];
+        // Only options of the same year may be waiting for the event in their turn.
+        let is_met = |option: &EventId| after(years[option.index()], graph[need].lag.max(1)) <= year && year != ALWAYS;
+        (graph[need].firmness != Firmness::Support || year != ALWAYS) && !graph.options(need).iter().any(is_met)
+    };
     let unmet = Progress::new(graph, &pinned, binds).waivers(&pinned, |event| plan.kind(event) == Kind::Building);
     let note = |need: NeedId| Conflict {
         severity: Severity::Note,

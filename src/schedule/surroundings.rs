@@ -3,27 +3,26 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use geo::{Coord, Distance, Euclidean, Length, Line, Vector2DOps};
+use geo::{Coord, Distance, Euclidean, Length, Line};
 use rayon::prelude::*;
 use rstar::primitives::GeomWithData;
-use rstar::{AABB, PointDistance, RTree};
+use rstar::{PointDistance, RTree};
 
 use super::joints::Joints;
 use super::plan::Plan;
-use crate::model::{Kind, Object, ObjectId, Shape, StreetRank};
+use super::street_grid::StreetGrid;
+use crate::model::{Kind, Object, ObjectId, StreetRank};
 
 /// How many streets a building can choose from.
 const STREET_CHOICES: usize = 3;
-
-type Segment = GeomWithData<Line, ObjectId>;
 
 /// The spatial indexes that the rules and scores share.
 pub struct Surroundings {
     buildings: RTree<GeomWithData<[f64; 2], ObjectId>>,
     /// For each building, the nearest streets within reach. The one that it stands on is first.
     streets_near: Vec<[Option<ObjectId>; STREET_CHOICES]>,
-    streets: RTree<Segment>,
-    main_roads: RTree<Segment>,
+    streets: StreetGrid,
+    main_roads: RTree<Line>,
     pub joints: Joints,
     pub reach: f64,
     pub has_streets: bool,
@@ -32,20 +31,16 @@ pub struct Surroundings {
 impl Surroundings {
     pub fn new(plan: &Plan, reach: f64) -> Self {
         let point = |(id, _): (ObjectId, _)| GeomWithData::new(plan.centres[id.index()].into(), id);
-        let (buildings, streets) = rayon::join(
-            || RTree::bulk_load(plan.map.of_kind(Kind::Building).map(point).collect()),
-            || street_segments(plan, |street| street.level >= 0),
+        let ((buildings, joints), (streets, main_roads)) = rayon::join(
+            || (RTree::bulk_load(plan.map.of_kind(Kind::Building).map(point).collect()), Joints::new(plan)),
+            || (StreetGrid::new(plan.map), main_roads(plan)),
         );
         let nearest = |(object, &centre): (&Object, &Coord)| match object.kind {
-            Kind::Building => nearest_streets(plan, &streets, centre, reach + radius(object)),
+            Kind::Building => streets.nearest(centre, reach + radius(object)),
             _ => Default::default(),
         };
         let streets_near = plan.map.objects.par_iter().zip(&plan.centres).map(nearest).collect();
-        let (joints, main_roads) = rayon::join(
-            || Joints::new(plan),
-            || street_segments(plan, |street| street.street_rank() >= StreetRank::Collector),
-        );
-        Self { buildings, streets_near, reach, has_streets: streets.size() > 0, streets, main_roads, joints }
+        Self { buildings, streets_near, reach, has_streets: !streets.is_empty(), streets, main_roads, joints }
     }
 
     /// The street that a building stands on. A street is its own.
@@ -61,11 +56,7 @@ impl Surroundings {
     }
 
     pub fn has_street_between(&self, a: Coord, b: Coord) -> bool {
-        let parts = |line: Line, one: Coord, other: Coord| {
-            line.delta().wedge_product(one - line.start) * line.delta().wedge_product(other - line.start) < 0.0
-        };
-        let mut near = self.streets.locate_in_envelope_intersecting(AABB::from_corners(a.into(), b.into()));
-        near.any(|street| parts(*street.geom(), a, b) && parts(Line::new(a, b), street.geom().start, street.geom().end))
+        self.streets.is_crossed_by(Line::new(a, b))
     }
 
     /// For each object, the metres along the streets from the nearest of `starts`. Infinite if no way leads there.
@@ -99,46 +90,13 @@ impl Surroundings {
     }
 }
 
-fn street_segments(plan: &Plan, wanted: impl Fn(&Object) -> bool) -> RTree<Segment> {
-    let mut segments = Vec::new();
-    for (id, street) in plan.map.of_kind(Kind::Street).filter(|(_, street)| wanted(street)) {
-        if let Shape::Line(line) = &street.shape {
-            segments.extend(line.lines().map(|segment| Segment::new(segment, id)));
-        }
-    }
-    RTree::bulk_load(segments)
+fn main_roads(plan: &Plan) -> RTree<Line> {
+    let roads = plan.map.of_kind(Kind::Street).filter(|(_, street)| street.street_rank() >= StreetRank::Collector);
+    RTree::bulk_load(roads.filter_map(|(_, road)| road.shape.line()).flat_map(|line| line.lines()).collect())
 }
 
 /// Half the diagonal: distances are taken from the middle, and a large building reaches further.
 pub fn radius(object: &Object) -> f64 {
     let bounds = object.shape.bounds();
     Euclidean.distance(bounds.min(), bounds.max()) / 2.0
-}
-
-fn nearest_streets(
-    plan: &Plan,
-    streets: &RTree<Segment>,
-    centre: Coord,
-    reach: f64,
-) -> [Option<ObjectId>; STREET_CHOICES] {
-    // A house belongs to the street in front, even if the footpath behind is a little nearer.
-    let detour = |street: ObjectId| match plan.map[street].street_rank() {
-        StreetRank::Path => 20.0,
-        StreetRank::Service => 8.0,
-        _ => 0.0,
-    };
-    let mut found = [(f64::INFINITY, None); STREET_CHOICES];
-    for segment in streets.locate_within_distance(centre.into(), reach * reach) {
-        let distance = segment.distance_2(&centre.into()).sqrt();
-        if distance >= found[STREET_CHOICES - 1].0 {
-            continue;
-        }
-        let slot = found.iter().position(|&(_, street)| street == Some(segment.data)).unwrap_or(STREET_CHOICES - 1);
-        let distance = distance + detour(segment.data);
-        if distance < found[slot].0 {
-            found[slot] = (distance, Some(segment.data));
-            found.sort_by(|a, b| a.0.total_cmp(&b.0));
-        }
-    }
-    found.map(|(_, street)| street)
 }

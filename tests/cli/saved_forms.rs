@@ -41,7 +41,7 @@ fn facts() {
         let rows = town.rows("SELECT start_year, height FROM buildings");
         assert_eq!(rows, ["1975|-", "-|-", "1950|7.5"], "{form}");
     };
-    town.project(&town.facts(""));
+    town.project(&format!("name = 'name'\n{}", town.facts("")));
     for (form, bytes) in tables(text).into_iter().chain(dated) {
         town.write("facts.csv", bytes);
         assert_same(form);
@@ -49,7 +49,7 @@ fn facts() {
     town.write("facts.csv", text.replace("1975", "1975-06-01").replace("1950", "1950-01-01"))
         .write("facts.csvt", "String,String,Date,Real");
     town.tool("ogr2ogr facts.xlsx facts.csv");
-    town.project("[[facts]]\nfile = 'facts.xlsx'");
+    town.project("name = 'name'\n[[facts]]\nfile = 'facts.xlsx'");
     assert_same("date cells");
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use geo::Rect;
 use rayon::prelude::*;
 use rusqlite::types::{ToSqlOutput, ValueRef};
-use rusqlite::{Statement, ToSql, params};
+use rusqlite::{Connection, ToSql, params};
 
 use super::rtree::{self, Entry};
 use super::{GeoPackage, Geometry, GeometryType};
@@ -14,6 +14,7 @@ use crate::output::dates::Date;
 
 const ROWS_PER_BATCH: usize = 8192;
 const ROWS_PER_TASK: usize = 512;
+const ROWS_PER_INSERT: usize = 32;
 
 /// How rows of type `R` make a table. The key `fid` and the geometry `geom` come before `columns`.
 pub struct Layer<'a, R> {
@@ -63,8 +64,6 @@ impl GeoPackage {
     }
 
     fn insert_rows<R: Sync>(&self, layer: &Layer<R>, rows: &[R], stage: &Stage) -> Result<Inserted> {
-        let values = ", ?".repeat(layer.columns.len());
-        let mut insert = self.database.prepare(&format!("INSERT INTO {} VALUES (NULL, ?{values})", layer.name))?;
         let mut inserted = Inserted { rows: 0, entries: Vec::with_capacity(rows.len()), extent: None };
         let srs_id = self.srs_id;
         let mut ready: Vec<Encoded> = Vec::new();
@@ -77,7 +76,7 @@ impl GeoPackage {
                 });
                 ready.iter().try_for_each(|encoded| {
                     stage.advance(encoded.geometries.len() as u64);
-                    inserted.add(encoded, &mut insert)
+                    inserted.add(encoded, layer.name, &self.database)
                 })
             })?;
             ready = next;
@@ -118,12 +117,24 @@ struct Inserted {
 }
 
 impl Inserted {
-    fn add(&mut self, encoded: &Encoded, insert: &mut Statement) -> Result<()> {
-        let rows = encoded.cells.chunks(encoded.cells.len() / encoded.geometries.len());
-        for ((blob, bounds), cells) in encoded.geometries.iter().zip(rows) {
-            insert.raw_bind_parameter(1, &encoded.blobs[blob.clone()])?;
-            (2_usize..).zip(cells).try_for_each(|(place, cell)| insert.raw_bind_parameter(place, cell))?;
+    fn add(&mut self, encoded: &Encoded, table: &str, database: &Connection) -> Result<()> {
+        let columns = encoded.cells.len() / encoded.geometries.len();
+        for (geometries, cells) in
+            encoded.geometries.chunks(ROWS_PER_INSERT).zip(encoded.cells.chunks(ROWS_PER_INSERT * columns))
+        {
+            let values = vec![format!("(NULL, ?{})", ", ?".repeat(columns)); geometries.len()].join(", ");
+            // A statement comes from the cache with every value NULL, and most cells are.
+            let mut insert = database.prepare_cached(&format!("INSERT INTO {table} VALUES {values}"))?;
+            for (first, ((blob, _), cells)) in
+                (1..).step_by(columns + 1).zip(geometries.iter().zip(cells.chunks(columns)))
+            {
+                insert.raw_bind_parameter(first, &encoded.blobs[blob.clone()])?;
+                let filled = (first + 1..).zip(cells).filter(|(_, cell)| !matches!(cell, Cell::Null));
+                filled.into_iter().try_for_each(|(place, cell): (usize, _)| insert.raw_bind_parameter(place, cell))?;
+            }
             insert.raw_execute()?;
+        }
+        for (_, bounds) in &encoded.geometries {
             // SQLite numbers the rows of a new table from 1.
             self.rows += 1;
             if let Some(bounds) = *bounds {

@@ -1,7 +1,7 @@
 //! Dated neighbours. Each makes its own year, and less so the years around it, likelier,
 //! by a weight that says how often such a pair was built together.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use geo::Vector2DOps;
 use rayon::prelude::*;
@@ -79,7 +79,7 @@ pub struct Neighbours<'a> {
     crowd: &'a Crowd<'a>,
     credits: Vec<f32>,
     /// The dated subjects, and again those within each common gap, which saves passing over the others.
-    all: Places,
+    all: OnceLock<Places>,
     by_gap: FxHashMap<Span, Places>,
     weights: Vec<f64>,
 }
@@ -96,14 +96,16 @@ impl<'a> Neighbours<'a> {
             (gap, places(subjects, dated().filter(|&at| gap.contains(middle(&subjects[at])))))
         };
         let by_gap = common.par_iter().map(within).collect();
-        Self { crowd, credits, all: places(subjects, dated()), by_gap, weights: DEFAULTS.concat() }
+        Self { crowd, credits, all: OnceLock::new(), by_gap, weights: DEFAULTS.concat() }
     }
 
     /// The nearest dated subjects of the same gap.
     pub fn pairs(&self, at: usize) -> Vec<Pair> {
         const MOST_PASSED: usize = 200;
         let (subjects, subject) = (&self.crowd.subjects, &self.crowd.subjects[at]);
-        let around = self.by_gap.get(&subject.gap).unwrap_or(&self.all).nearest_neighbor_iter(subject.at.into());
+        let all =
+            || self.all.get_or_init(|| places(subjects, (0..subjects.len()).filter(|&at| subjects[at].is_dated())));
+        let around = self.by_gap.get(&subject.gap).unwrap_or_else(all).nearest_neighbor_iter(subject.at.into());
         let around = around.take(MOST_PASSED).map(|other| other.data as usize);
         let others = around.filter(|&other| other != at && subject.gap.contains(middle(&subjects[other])));
         let mut pairs: Vec<_> = others.take(NEAREST).zip(1..).map(|(other, rank)| self.pair(at, other, rank)).collect();

@@ -3,13 +3,13 @@
 use std::hash::BuildHasher;
 use std::sync::OnceLock;
 
-use geo::{Area, Coord, CoordsIter, Distance, Euclidean, Length, LinesIter, Vector2DOps};
+use geo::{Area, Coord, CoordsIter, Euclidean, Length, LinesIter, MultiPolygon, Vector2DOps};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use rustc_hash::FxBuildHasher;
 
 use super::crowd::{Crowd, Subject};
-use crate::model::{Object, Shape};
+use crate::model::{Object, Shape, squared_distance};
 
 /// Footprints this close, in metres, share a wall.
 const WALL_GAP: f64 = 0.3;
@@ -55,11 +55,14 @@ impl Form {
 }
 
 impl Crowd<'_> {
+    pub fn places(&self) -> &Places {
+        self.shapes.places.get_or_init(|| places(&self.subjects, 0..self.subjects.len()))
+    }
+
     pub fn form(&self, at: usize) -> &Form {
         self.shapes.forms[at].get_or_init(|| {
             let object = self.object(at);
-            let places = self.shapes.places.get_or_init(|| places(&self.subjects, 0..self.subjects.len()));
-            let around = places.nearest_neighbor_iter_with_distance_2(self.subjects[at].at.into());
+            let around = self.places().nearest_neighbor_iter_with_distance_2(self.subjects[at].at.into());
             let (mut walls, mut spacing) = ([None; 4], 0.0);
             let mut free = walls.iter_mut();
             for (other, squared) in around.filter(|(other, _)| other.data as usize != at).take(NEAREST) {
@@ -101,12 +104,14 @@ fn touch(one: &Object, other: &Object) -> bool {
     let (Some(a), Some(b)) = (one.shape.area(), other.shape.area()) else { return false };
     let (near, far) = (one.shape.bounds(), other.shape.bounds());
     let apart = |low: Coord, high: Coord| (low.x - high.x).max(low.y - high.y) > WALL_GAP;
-    // Most walls are drawn through the same corners, which is quicker to see.
-    let shares_corner =
-        || a.coords_count() * b.coords_count() < 1000 && a.coords_iter().any(|at| b.coords_iter().any(|it| it == at));
-    !apart(near.min(), far.max())
-        && !apart(far.min(), near.max())
-        && (shares_corner() || Euclidean.distance(a, b) <= WALL_GAP)
+    let reaches = |corners: &MultiPolygon, walls: &MultiPolygon| {
+        corners
+            .exterior_coords_iter()
+            .any(|at| walls.lines_iter().any(|wall| squared_distance(at, wall) <= WALL_GAP * WALL_GAP))
+    };
+    // Terraced houses have few corners, and a cathedral's would take long.
+    let is_plain = || a.coords_count() * b.coords_count() < 20_000;
+    !apart(near.min(), far.max()) && !apart(far.min(), near.max()) && is_plain() && (reaches(a, b) || reaches(b, a))
 }
 
 /// The direction of the longest edge, and the shorter and longer side of the box along it.

@@ -11,10 +11,12 @@ pub fn pull_forward(progress: &Progress, wishes: &mut [Year]) {
     // An option that ranks before its event does not wait for it, and is possible in time.
     let mut ranks = vec![(u32::MAX, Year::MAX); wishes.len()];
     (0..).zip(&order).for_each(|(rank, &(event, lower))| ranks[event.index()] = (rank, lower));
-    let mut agenda: Vec<_> = order.iter().map(|&(event, _)| (event, wishes[event.index()])).collect();
+    let waiting = order.iter().filter(|&&(event, _)| progress.is_blocked(event));
+    let mut agenda: Vec<_> = waiting.map(|&(event, _)| (event, wishes[event.index()])).collect();
     agenda.sort_by_key(|&(_, year)| year);
     agenda.reverse();
-    let mut settled = vec![Year::MAX; wishes.len()];
+    let mut settled = wishes.to_vec();
+    agenda.iter().for_each(|(event, _)| settled[event.index()] = Year::MAX);
     while let Some(&(event, year)) = agenda.last() {
         let unmet = graph.needs_of(event).iter().filter(|&&need| progress.is_unmet(need)).find_map(|&need| {
             let (options, by) = (graph.options(need), before(year, graph[need].lag));
@@ -34,10 +36,11 @@ pub fn pull_forward(progress: &Progress, wishes: &mut [Year]) {
     wishes.iter_mut().zip(settled).for_each(|(wish, settled)| *wish = settled.min(*wish));
 }
 
-/// The events with their lower bounds, each after an option for all its needs.
+/// The events that wait or are waited for, with their lower bounds, each after an option for all its needs.
 fn soonest_order(mut progress: Progress) -> Vec<(EventId, Year)> {
     let (graph, mut queue, mut order) = (progress.graph, Queue::default(), Vec::new());
-    (0..graph.event_count()).for_each(|event| progress.release(EventId::new(event), &mut queue));
+    let is_needed = |&event: &EventId| graph.met_by(event).iter().any(|&need| progress.is_unmet(need));
+    (0..graph.event_count()).map(EventId::new).filter(is_needed).for_each(|event| progress.release(event, &mut queue));
     while let Some((year, event)) = queue.pop_until(Year::MAX) {
         order.push((event, year));
         progress.happen(event, year, |progress, need| progress.release(graph[need].event, &mut queue));
