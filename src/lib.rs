@@ -23,6 +23,6 @@ pub use output::export::{Export, ExportSummary};
 pub use output::{Explanation, explain};
 pub use project::georef::{Georef, GeorefSummary, Resampling, SheetOutcome, SheetResult};
 pub use project::{
-    DateTrial, KindSummary, Project, ReportFile, Summary, TodaysMap, Validation, WantedDate, import, init,
+    DateTrial, KindSummary, Project, ReadSummary, ReportFile, Summary, TodaysMap, Validation, WantedDate, import, init,
 };
 pub use schedule::{Moment, Needs, Plan, PlannedEvent, Rule, Score};

@@ -22,6 +22,9 @@ pub struct Arguments {
     /// The GeoTIFF to write; a folder for several scans; a vector file for a layer
     #[arg(long, short, value_name = "OUT.tif", required_unless_present_any = ["diagnose", "write_points"])]
     output: Option<PathBuf>,
+    /// Find better points by matching the scan to today's map: an OpenStreetMap file, a vector file or a project
+    #[arg(long, value_name = "TOWN")]
+    refine: Option<PathBuf>,
     /// The output's CRS [default: that of the points]
     #[arg(long, value_name = "CRS")]
     to_crs: Option<String>,
@@ -58,7 +61,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, console: &mut Console) -> Result<(), Failure> {
     let mut georef = Georef::default();
     georef.alignment = arguments.alignment.into();
-    georef.alignment.mask = arguments.mask;
+    (georef.alignment.mask, georef.refine) = (arguments.mask, arguments.refine);
     georef.to_crs = arguments.to_crs.as_deref().map(Crs::parse).transpose()?;
     (georef.resolution, georef.resampling) = (arguments.resolution, arguments.resampling);
     (georef.compression, georef.format, georef.overwrite) = (arguments.compress, arguments.format, console.overwrite());
@@ -86,7 +89,9 @@ fn is_folder(output: &Path) -> bool {
 }
 
 fn summarise(summary: &GeorefSummary, georef: &Georef, output: Option<&Path>, console: &Console) {
-    describe(&summary.accuracy, &summary.points, console);
+    let source =
+        georef.refine.as_ref().map_or(summary.points.clone(), |town| format!("matching to {}", town.display()));
+    describe(&summary.accuracy, &source, console);
     let (name, crs) = (output.unwrap_or(Path::new("")).display(), &summary.crs);
     if let Some([columns, rows]) = summary.size {
         let metres = summary.pixel_metres.map_or(String::new(), |metres| format!(" of {metres:.2} m"));

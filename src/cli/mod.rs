@@ -12,6 +12,7 @@ mod init;
 mod landuse;
 mod manual;
 mod options;
+mod read;
 mod transform;
 mod validate;
 
@@ -41,6 +42,7 @@ enum Command {
     Import(import::Arguments),
     Georef(Box<georef::Arguments>),
     Transform(transform::Arguments),
+    Read(read::Arguments),
     Landuse(landuse::Arguments),
     Export(export::Arguments),
     Explain(explain::Arguments),
@@ -63,6 +65,7 @@ pub fn run() -> ExitCode {
         Command::Import(arguments) => import::run(arguments, console),
         Command::Georef(arguments) => georef::run(*arguments, console),
         Command::Transform(arguments) => transform::run(arguments, console),
+        Command::Read(arguments) => read::run(arguments, console),
         Command::Landuse(arguments) => landuse::run(arguments, console),
         Command::Export(arguments) => export::run(arguments, console),
         Command::Explain(arguments) => explain::run(arguments, console),

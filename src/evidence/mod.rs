@@ -3,6 +3,7 @@
 mod facts;
 mod index;
 mod paint;
+pub mod reading;
 mod sizes;
 mod stroke;
 mod survey;

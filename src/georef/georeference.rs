@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::fit::{self, Fit};
 use super::orientation::View;
-use super::points::{ControlPoints, points_beside};
+use super::points::{Axes, ControlPoints, points_beside};
 use super::transform::{Inverse, Model, Transform};
 use super::{Alignment, Orientation, Sheet, source_crs};
 use crate::gis::{Crs, Scan};
@@ -131,6 +131,30 @@ impl Georeference {
             accuracy: Accuracy { method: "placed".to_owned(), ..Accuracy::default() },
             inverse: OnceLock::new(),
         })
+    }
+
+    /// Fitted anew to these pixel and map positions. Of the old points, only those far from all new ones stay.
+    pub(crate) fn with_points(self, pairs: Vec<(Coord, Coord)>, alignment: &Alignment) -> Result<Self> {
+        let far = 0.15 * geo::Vector2DOps::magnitude(self.view.size);
+        let old = self
+            .accuracy
+            .points
+            .iter()
+            .filter(|point| !point.is_suspect)
+            .map(|it| (Coord::from(it.pixel), it.map.into()));
+        let is_lonely = |old: &(Coord, Coord)| pairs.iter().all(|new| geo::Vector2DOps::magnitude(new.0 - old.0) > far);
+        let all: Vec<_> = old.filter(is_lonely).chain(pairs.iter().copied()).collect();
+        let (quiet, size) = (Report::default(), self.view.size);
+        let points = ControlPoints::numbered(&self.file, all, None, Axes::Stored).screened(size, &quiet)?;
+        let alignment = Alignment { drop_outliers: true, ..alignment.clone() };
+        let Fit { model, transform, accuracy } = Fit::new(points, Vec::new(), size, &self.crs, &alignment, &quiet)?;
+        Ok(Self { model, transform, accuracy, inverse: OnceLock::new(), ..self })
+    }
+
+    /// The map positions of the scan's corners, clockwise from its top left.
+    pub(crate) fn corners(&self) -> [Coord; 4] {
+        let Coord { x, y } = self.view.size;
+        [(0.0, 0.0), (x, 0.0), (x, y), (0.0, y)].map(|corner| self.transform.forward(corner.into()))
     }
 
     /// The map position of a column and row, which count from the scan's top-left corner.

@@ -47,6 +47,9 @@ pub struct MapSettings {
     pub year: Year,
     pub image: PathBuf,
     pub points: Option<PathBuf>,
+    /// Whether what it draws counts as evidence.
+    #[serde(default)]
+    pub read: bool,
     crs: Option<String>,
     method: Option<Method>,
     mask: Option<PathBuf>,
@@ -59,7 +62,7 @@ pub struct MapSettings {
 impl MapSettings {
     pub fn new(year: Year, image: PathBuf) -> Self {
         let (crs, method, mask, map, dpi, orientation, drop_outliers) = Default::default();
-        Self { year, image, points: None, crs, method, mask, map, dpi, orientation, drop_outliers }
+        Self { year, image, points: None, read: false, crs, method, mask, map, dpi, orientation, drop_outliers }
     }
 
     pub fn paths_mut(&mut self) -> Vec<&mut PathBuf> {

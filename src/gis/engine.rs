@@ -68,8 +68,9 @@ pub(super) fn watching<T>(work: impl FnOnce() -> T) -> (T, Option<String>) {
     let result = work();
     // SAFETY: the message is this thread's, is never null, and is copied before GDAL is called again.
     let failure = unsafe {
-        (gdal_sys::CPLGetLastErrorType() >= gdal_sys::CPLErr::CE_Failure)
-            .then(|| std::ffi::CStr::from_ptr(gdal_sys::CPLGetLastErrorMsg()).to_string_lossy().into_owned())
+        (gdal_sys::CPLGetLastErrorType() >= gdal_sys::CPLErr::CE_Failure).then(|| {
+            std::ffi::CStr::from_ptr(gdal_sys::CPLGetLastErrorMsg()).to_string_lossy().trim().replace('\n', " ")
+        })
     };
     (result, failure)
 }

@@ -88,6 +88,10 @@ impl VectorLayer {
         Self { window: Some(window), ..self }
     }
 
+    pub fn first_geometry(&self) -> Option<Geometry> {
+        self.dataset.layer(self.index).ok()?.features().find_map(|feature| geometry::from_gdal(feature.geometry()?))
+    }
+
     pub fn count(&self) -> u64 {
         self.dataset.layer(self.index).map_or(0, |layer| layer.feature_count())
     }

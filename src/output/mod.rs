@@ -11,6 +11,7 @@ mod qgis;
 mod scans;
 #[cfg(test)]
 mod tests;
+mod verdicts;
 mod xml;
 
 use std::path::{Path, PathBuf};
@@ -23,6 +24,7 @@ pub use diagnosis::write_diagnosis;
 pub use explain::{Explanation, explain};
 use geopackage::GeoPackage;
 use metadata::Metadata;
+pub use verdicts::write_verdicts;
 
 /// What a history was made from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -74,7 +74,9 @@ impl Project {
         let sources = Sources::read(&self.settings, report);
         Error::gather(self.faults.iter().cloned().chain(sources.as_ref().err().cloned()))?;
         self.settings.warn_of_late_maps(self.settings.timeline()?, report);
-        sources
+        let mut sources = sources?;
+        sources.read_scans(&self.settings.map, report)?;
+        Ok(sources)
     }
 
     /// Dates the objects of `sources` by this `evidence`.

@@ -9,6 +9,8 @@ use crate::georef::{self, MapSettings};
 use crate::gis::{ClipArea, Crs, OutputFile, Overwrite};
 use crate::model::{Error, Report, Result, Timeline, Year};
 
+const READ: &str = "# read = true # takes what the scan draws as evidence; see it first with `urbichron read`";
+
 /// Writes a commented project for `town` and `scans` to the file or folder `output`, and returns the file.
 ///
 /// A scan's year is taken from its name. A scan that cannot be used yet gets
@@ -33,7 +35,7 @@ pub fn init(
     for scan in scans {
         let (year, image) = (year_in_name(scan), quoted_path(scan));
         maps += &match fault_of(scan, year, &present.crs, report) {
-            None => format!("[[map]]\nyear = {}\nimage = {image}\n\n", year.unwrap_or_default()),
+            None => format!("[[map]]\nyear = {}\nimage = {image}\n{READ}\n\n", year.unwrap_or_default()),
             Some(fault) => {
                 let reason = fault.to_string().replace(char::is_control, " ");
                 report.warn(Error::new(format!("{reason} Until then it is a comment in {}", target.display())));

@@ -5,6 +5,7 @@ mod checksums;
 pub mod georef;
 mod init;
 mod present;
+mod read;
 mod report_file;
 mod settings;
 mod sources;
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 pub use init::init;
 pub use present::{TodaysMap, import};
+pub use read::ReadSummary;
 pub use report_file::ReportFile;
 pub use summary::{KindSummary, Summary};
 pub use validate::{DateTrial, Validation, WantedDate};

@@ -4,7 +4,7 @@ use geo::{Coord, Intersects};
 
 use super::settings::Settings;
 use crate::evidence;
-use crate::georef::{self, MapSettings, WarpedScan};
+use crate::georef::{self, Georeference, MapSettings, WarpedScan};
 use crate::gis::{Clip, Crs, Projection};
 use crate::import::{self, Present};
 use crate::landuse::{self, LandUse};
@@ -16,6 +16,7 @@ pub struct Sources {
     pub present: Present,
     /// One for each `[[map]]`.
     pub scans: Vec<WarpedScan>,
+    pub georeferences: Vec<Georeference>,
     pub land_use: LandUse,
     pub centres: Vec<Coord>,
     /// The town's population or dwellings by year.
@@ -53,7 +54,8 @@ impl Sources {
         let sizes = settings.schedule.pace.as_deref().map_or(Ok(Vec::new()), |file| evidence::read_sizes(file, report));
         match (scans, gathered, land_use, centres, sizes) {
             (Ok(scans), Ok(()), Ok(land_use), Ok(centres), Ok(sizes)) => {
-                Ok(Self { present, scans, land_use, centres, sizes })
+                let (scans, georeferences) = scans.into_iter().unzip();
+                Ok(Self { present, scans, georeferences, land_use, centres, sizes })
             }
             (scans, gathered, land_use, centres, sizes) => {
                 let mut faults =
@@ -64,9 +66,9 @@ impl Sources {
     }
 }
 
-fn place(settings: &MapSettings, map: &CityMap, crs: &Crs, report: &Report) -> Result<WarpedScan> {
+fn place(settings: &MapSettings, map: &CityMap, crs: &Crs, report: &Report) -> Result<(WarpedScan, Georeference)> {
     let scan = georef::place(settings, crs, report)?;
-    if map.bounds().is_some_and(|town| !town.intersects(&scan.grid().bounds())) {
+    if map.bounds().is_some_and(|town| !town.intersects(&scan.0.grid().bounds())) {
         report.warn(
             Error::new("the scan does not overlap today's map")
                 .in_file(&settings.image)

@@ -26,7 +26,7 @@ use geo::Coord;
 pub use estimate::Lookup;
 pub use plan::{Plan, PlannedEvent};
 pub use rules::{Needs, Rule};
-pub use scores::{Moment, Score, noise};
+pub use scores::{Moment, Score};
 pub use settings::{PhaseSettings, ScheduleSettings, Scoring};
 
 use estimate::{GivenPace, Scene};

@@ -113,6 +113,7 @@ fn strokes_and_project_files() {
     let project = town.read("urbichron.toml");
     let typed = [
         ("capitals", project.replace("file", "FILE").replace("building", "Building ")),
+        ("pasted", project.replace(" = ", "\u{a0}=\u{a0}")),
         ("reals", project.replace("1900", "1900.0")),
     ];
     for (form, bytes) in encodings(&project).into_iter().chain(typed.map(|(name, text)| (name, text.into()))) {

@@ -87,7 +87,12 @@ impl ControlPoints {
     }
 
     /// Points in a file that has no rows, numbered from 1.
-    fn numbered(file: &Path, pairs: impl IntoIterator<Item = (Coord, Coord)>, crs: Option<String>, axes: Axes) -> Self {
+    pub fn numbered(
+        file: &Path,
+        pairs: impl IntoIterator<Item = (Coord, Coord)>,
+        crs: Option<String>,
+        axes: Axes,
+    ) -> Self {
         let points = (1..).zip(pairs).map(|(row, (pixel, map))| ControlPoint { pixel, map, row }).collect();
         Self { unit: "point", ..Self::new(file, points, crs, axes) }
     }

@@ -2,13 +2,14 @@
 
 mod batch;
 mod extras;
+mod refine;
 mod stamp;
 
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::georef::{Accuracy, Alignment, Georeference, Sheet, Target, WarpedScan, points_beside, warp_cells};
+use crate::georef::{Accuracy, Alignment, Georeference, Method, Sheet, Target, WarpedScan, points_beside, warp_cells};
 use crate::gis::classes::{ClassRaster, Placement, write_classes};
 use crate::gis::{
     Compression, Crs, GeoTiff, OutputFile, Overwrite, RasterFormat, VectorFormat, VectorLayer, VectorWriter,
@@ -48,6 +49,8 @@ worded_enum! {
 pub struct Georef {
     /// How a scan is tied to the map.
     pub alignment: Alignment,
+    /// Today's map, to which the scan is matched for better points: OpenStreetMap data, a vector file or a project.
+    pub refine: Option<PathBuf>,
     /// The CRS of the output. By default that of the points.
     pub to_crs: Option<Crs>,
     /// The height of an output pixel in the units of its CRS. By default the scan's own.
@@ -138,7 +141,11 @@ impl Georef {
 
     fn inputs(&self, image: &Path) -> Vec<PathBuf> {
         let beside = self.alignment.points.is_none().then(|| points_beside(image)).flatten();
-        [image.to_owned()].into_iter().chain(beside).chain(self.alignment.files().cloned()).collect()
+        [image.to_owned()]
+            .into_iter()
+            .chain(beside)
+            .chain(self.alignment.files().chain(&self.refine).cloned())
+            .collect()
     }
 
     /// Reserves every output, fits the transform, lets `write` fill the main output, and commits them all.
@@ -152,7 +159,19 @@ impl Georef {
     ) -> Result<GeorefSummary> {
         let file = output.map(|output| OutputFile::create(output, self.overwrite, inputs)).transpose()?;
         let extras = Extras::reserve(self, output, inputs)?;
-        let georeference = Georeference::near(self.to_crs.as_ref(), sheet, &self.alignment, report)?;
+        let georeference = match &self.refine {
+            None => Georeference::near(self.to_crs.as_ref(), sheet, &self.alignment, report)?,
+            Some(todays_map) => {
+                // Rough points may be too few for the method, and are best not followed closely.
+                let rough = Alignment { method: Method::Auto, ..self.alignment.clone() };
+                refine::refined(
+                    Georeference::near(self.to_crs.as_ref(), sheet, &rough, report)?,
+                    todays_map,
+                    &self.alignment,
+                    report,
+                )?
+            }
+        };
         let crs = self.to_crs.as_ref().unwrap_or(georeference.crs());
         let mut summary = GeorefSummary {
             points: georeference.file().display().to_string(),

@@ -14,7 +14,11 @@ use crate::model::{Error, Result};
 
 /// Reads a file of at most `newest_format`. Entries that are at fault are left out and listed.
 pub fn read<T: DeserializeOwned>(file: &Path, newest_format: u32) -> Result<(T, Vec<Error>)> {
-    let text = read_text(file)?;
+    let mut text = read_text(file)?;
+    if DeTable::parse(&text).is_err() {
+        // Text that is pasted from a web page or a word processor has spaces that do not break.
+        text = text.replace(['\u{a0}', '\u{202f}'], " ");
+    }
     if text.contains('\0') {
         return Err(Error::new("this is not a TOML file")
             .in_file(file)

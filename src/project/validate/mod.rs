@@ -11,8 +11,8 @@ use super::Project;
 use super::sources::Sources;
 use crate::gis::{Crs, Projection};
 use crate::landuse::{self, LandUseTrial};
-use crate::model::{Claim, Evidence, Kind, ObjectId, Period, Report, Result, Statement, Strength, Value, Year};
-use crate::schedule::{Lookup, noise};
+use crate::model::{Claim, Evidence, Kind, ObjectId, Period, Report, Result, Statement, Strength, Value, Year, noise};
+use crate::schedule::Lookup;
 use tally::Tallies;
 
 const FOLDS: usize = 5;

@@ -5,8 +5,7 @@ use rayon::prelude::*;
 
 use super::crowd::Crowd;
 use super::terraces::Unit;
-use crate::model::Year;
-use crate::schedule::scores::noise;
+use crate::model::{Year, noise};
 use crate::schedule::solver::Yearly;
 
 /// How far the seed can move a chance of one half.

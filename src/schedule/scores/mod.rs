@@ -6,7 +6,6 @@ mod pressure;
 mod wish;
 
 use std::collections::BTreeMap;
-use std::hash::{Hash, Hasher};
 
 pub use balance::Balance;
 pub use place::{MajorRoads, NearCentre, Shape};
@@ -15,7 +14,7 @@ pub use wish::Wish;
 
 use super::plan::{EventId, Plan, PlannedEvent};
 use super::solver::Outlook;
-use crate::model::{Error, Result, Year, closest_word};
+use crate::model::{Error, Result, Year, closest_word, noise};
 
 /// A reason for an event to come sooner. Each year, the events with the highest weighted sum go first.
 ///
@@ -84,13 +83,6 @@ impl Score for Chance {
     fn rate(&self, event: PlannedEvent, _: Moment) -> f64 {
         noise(self.seed, event.position().into())
     }
-}
-
-/// From 0 to 1. It goes by the place, since neither ids nor the order of a file may sway a date.
-pub fn noise(seed: u64, place: geo::Coord) -> f64 {
-    let mut hasher = rustc_hash::FxHasher::default();
-    (seed, (place.x * 10.0) as i64, (place.y * 10.0) as i64).hash(&mut hasher);
-    (hasher.finish().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 11) as f64 / (1_u64 << 53) as f64
 }
 
 /// Scores with their weights.

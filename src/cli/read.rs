@@ -1,0 +1,37 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use urbichron::Year;
+
+use super::options::ProjectOptions;
+use super::{Console, Failure};
+
+/// Tell which of today's streets, railways and buildings a scan draws
+#[derive(Args)]
+#[command(after_help = "Example:\n  urbichron read my-town --year 1958 -o 1958.gpkg")]
+pub struct Arguments {
+    #[command(flatten)]
+    project: ProjectOptions,
+    /// The year of the [[map]] to read [default: the only one]
+    #[arg(long, allow_negative_numbers = true)]
+    year: Option<Year>,
+    /// The GeoPackage to write, styled for review
+    #[arg(long, short, value_name = "OUT.gpkg")]
+    output: PathBuf,
+}
+
+pub fn run(Arguments { project, year, output }: Arguments, console: &mut Console) -> Result<(), Failure> {
+    let summaries = project.open()?.read(year, &output, console.overwrite(), &console.report)?;
+    console.say(format_args!("Wrote {}.", output.display()));
+    for it in &summaries {
+        let counts = format!("{} drawn, {} not drawn; {} of these are doubtful", it.drawn, it.not_drawn, it.doubtful);
+        console.say(format_args!(
+            "  {}: {}",
+            it.layer,
+            if it.is_left_out { "no verdict, since the scan seems to draw none" } else { &counts }
+        ));
+    }
+    console.say("Next: review it over the scan in QGIS, from the top of each table. read = true on the [[map]] makes it evidence.");
+    console.record("read", summaries);
+    Ok(())
+}
