@@ -2,7 +2,7 @@
 
 BUILD_PACKAGES = build-essential pkg-config libgdal-dev
 TEST_PACKAGES = $(BUILD_PACKAGES) gdal-bin osmium-tool python3-gdal python3-qgis qgis-providers fonts-dejavu-core \
-	imagemagick python3-pil
+	imagemagick python3-pil qgis xvfb xauth
 INSTALL = sh .ci/install-packages
 URBICHRON = cargo run --release --locked --quiet --
 

@@ -81,7 +81,7 @@ def draw(history: Path, year: int, style: Style, target: Path) -> str:
             pen.line(path(road), colour, round(metres / style.metres * FINE), "curve")
     for _, built, _, ring in buildings:
         if (built or 0) <= year and (style.fill or style.outline):
-            pen.polygon(path(ring), style.fill)if style.fill else pen.line(path(ring), style.outline, FINE)
+            pen.polygon(path(ring), style.fill) if style.fill else pen.line(path(ring), style.outline, FINE)
     for place in random.uniform(0, size * FINE, (500, 2)):
         font = ImageFont.truetype("DejaVuSerif.ttf", int(random.integers(9, 22)) * FINE)
         pen.text(tuple(place), "".join(random.choice(list("AENRSTaeknorsw"), 8)), "#221e1a", font)
@@ -122,7 +122,9 @@ def main() -> None:
                 crs.write_text(draw(history, year, style, scan))
             project = f'osm_dates = false\n[[map]]\nyear = {year}\nimage = "{scan.name}"\ncrs = "{crs.read_text()}"'
             run("read", project, "-o", reading)
-            scores = [f"{layer} {balanced_accuracy(history, reading, year, layer)}" for layer in ("buildings", "streets")]
+            scores = [
+                f"{layer} {balanced_accuracy(history, reading, year, layer)}" for layer in ("buildings", "streets")
+            ]
             print(f"{scan.stem}: {', '.join(scores)}", flush=True)
 
 

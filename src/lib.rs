@@ -11,6 +11,7 @@ mod import;
 mod landuse;
 mod model;
 mod output;
+mod plugin;
 mod project;
 mod schedule;
 mod show;
@@ -21,6 +22,8 @@ pub use landuse::{LandUseSummary, LandUseTrial, write_land_use};
 pub use model::{Error, Kind, Listener, MethodError, PointError, Report, Result, Skipped, Window, Year};
 pub use output::export::{Export, ExportSummary};
 pub use output::{Explanation, explain};
+pub use plugin::write_qgis_plugin;
+pub use project::PluginHost;
 pub use project::georef::{Georef, GeorefSummary, Resampling, SheetOutcome, SheetResult};
 pub use project::{
     DateTrial, KindSummary, Project, ReadSummary, ReportFile, Summary, TodaysMap, Validation, WantedDate, import, init,

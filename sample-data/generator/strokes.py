@@ -12,7 +12,7 @@ from .model import PRESENT, Town
 from .network import pieces
 from .place import Feature, write_geojson
 
-YEARS = (1800, 1850, 1905, 1955)
+YEARS = (1800, 1850, 1905)
 
 
 @dataclass

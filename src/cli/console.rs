@@ -99,6 +99,8 @@ fn complain(line: impl Display) {
 struct Terminal {
     bar: ProgressBar,
     quiet: bool,
+    /// For the QGIS plugin, which has no terminal.
+    tells_percent: bool,
     warnings: AtomicUsize,
     most_warnings: usize,
 }
@@ -106,13 +108,22 @@ struct Terminal {
 impl Terminal {
     fn new(quiet: bool, most_warnings: usize) -> Self {
         let target = if quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
-        Self { bar: ProgressBar::with_draw_target(None, target), quiet, warnings: AtomicUsize::new(0), most_warnings }
+        let tells_percent = std::env::var_os("URBICHRON_PERCENT").is_some();
+        Self {
+            bar: ProgressBar::with_draw_target(None, target),
+            quiet,
+            tells_percent,
+            warnings: AtomicUsize::new(0),
+            most_warnings,
+        }
     }
 }
 
 impl Listener for Terminal {
     fn begin(&self, stage: &str, steps: Option<u64>) {
         if self.bar.is_hidden() {
+            self.bar.set_position(0);
+            self.bar.set_length(steps.unwrap_or_default());
             // A log file gets one line a stage in place of the bar.
             if !self.quiet {
                 complain(format_args!("{stage} ..."));
@@ -129,7 +140,12 @@ impl Listener for Terminal {
     }
 
     fn advance(&self, steps: u64) {
+        let percent = || (100 * self.bar.position()).checked_div(self.bar.length()?);
+        let before = percent();
         self.bar.inc(steps);
+        if let Some(percent) = percent().filter(|&now| self.tells_percent && Some(now) != before) {
+            complain(format_args!("{percent}%"));
+        }
     }
 
     fn end(&self) {

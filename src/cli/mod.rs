@@ -12,6 +12,7 @@ mod init;
 mod landuse;
 mod manual;
 mod options;
+mod qgis_plugin;
 mod read;
 mod transform;
 mod validate;
@@ -47,6 +48,9 @@ enum Command {
     Export(export::Arguments),
     Explain(explain::Arguments),
     Validate(validate::Arguments),
+    QgisPlugin(qgis_plugin::Arguments),
+    #[command(hide = true)]
+    PluginHost(qgis_plugin::HostArguments),
     Completions(manual::Completions),
     /// Print the manual page, for `man -l -`
     Man,
@@ -70,6 +74,8 @@ pub fn run() -> ExitCode {
         Command::Export(arguments) => export::run(arguments, console),
         Command::Explain(arguments) => explain::run(arguments, console),
         Command::Validate(arguments) => validate::run(arguments, console),
+        Command::QgisPlugin(arguments) => qgis_plugin::run(arguments, console),
+        Command::PluginHost(arguments) => qgis_plugin::host(arguments, console),
         Command::Completions(arguments) => manual::completions(arguments, console),
         Command::Man => manual::page(console),
     })

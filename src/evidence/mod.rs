@@ -15,6 +15,7 @@ pub use facts::FactsSettings;
 pub use paint::PaintSettings;
 pub use sizes::read_sizes;
 pub use survey::SurveySettings;
+pub use value::parse_attribute;
 
 use crate::gis::{Clip, Crs};
 use crate::model::{CityMap, Error, Evidence, Report, Result};

@@ -19,7 +19,9 @@ impl Crs {
 #[expect(unsafe_code)]
 fn import<'a>(lines: impl Iterator<Item = &'a str>) -> Option<Crs> {
     engine::start();
-    let lines: Vec<_> = lines.map(CString::new).collect::<Result<_, _>>().ok()?;
+    // GDAL reads past the end of a line that has too few cells.
+    let lines: Vec<_> =
+        lines.map(|line| CString::new(format!("{line}{}", ",".repeat(20)))).collect::<Result<_, _>>().ok()?;
     let list: Vec<_> = lines.iter().map(|line| line.as_ptr()).chain([std::ptr::null()]).collect();
     let reference = SpatialRef::new().ok()?;
     // SAFETY: the handle and the null-terminated list outlive the call, and GDAL only reads the list.

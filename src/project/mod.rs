@@ -4,6 +4,7 @@ mod build;
 mod checksums;
 pub mod georef;
 mod init;
+mod plugin_host;
 mod present;
 mod read;
 mod report_file;
@@ -16,6 +17,7 @@ mod validate;
 use std::path::{Path, PathBuf};
 
 pub use init::init;
+pub use plugin_host::PluginHost;
 pub use present::{TodaysMap, import};
 pub use read::ReadSummary;
 pub use report_file::ReportFile;

@@ -53,7 +53,12 @@ impl Sources {
             let stated = reading::state(&reading, map.year, &name(map), &self.present.map, &mut self.present.evidence);
             if let unused @ 1.. = reading.verdicts.len() - stated {
                 let example = format_args!("those that `urbichron read --year {}` lists first", map.year);
-                report.skip_many(&map.image, "readings that are doubtful or overridden", unused as u64, example);
+                report.skip_many(
+                    &map.image,
+                    "readings that are doubtful, overridden, or of missing paths",
+                    unused as u64,
+                    example,
+                );
             }
         }
         Ok(())

@@ -116,7 +116,7 @@ fn control_points() {
     {
         let mut alignment = Alignment::default();
         (alignment.points, alignment.method, alignment.drop_outliers) = (Some(folder.path("points")), method, true);
-        fuzz(folder.write("points", file), "points", &[], || {
+        fuzz(folder.write("points", file), "points", &[("WGS 84,", ""), (",Mercator", "")], || {
             let georeference =
                 Georeference::new(Sheet::of_size(300, 200, &alignment).unwrap(), &alignment, &Report::default());
             georeference.is_ok_and(|it| it.inverse(it.forward([100.0, 100.0])).is_some())

@@ -106,8 +106,8 @@ pub fn read(page: &Page, ground: &Ground, buildings: &[&Outline], labels: &[Opti
     let decoys: Vec<_> = (0..probes.len() * copies).into_par_iter().filter_map(decoy).collect();
 
     // At first every building counts as drawn. Those that are not look like decoys, and come out near even odds.
-    let mut odds = vec![f32::MAX; looks.len()];
-    for (round, (least_drawn, most_blank)) in [(0.0, 0.0), (1.5, 0.5), (1.0, -1.0)].into_iter().enumerate() {
+    let (mut odds, mut sharp) = (vec![f32::MAX; looks.len()], None);
+    for (least_drawn, most_blank) in [(0.0, 0.0), (1.5, 0.5), (1.0, -1.0)] {
         let of_state = |state: bool| {
             let seems = move |odds: f32| if state { odds > least_drawn } else { odds < most_blank };
             let chosen = looks
@@ -121,15 +121,16 @@ pub fn read(page: &Page, ground: &Ground, buildings: &[&Outline], labels: &[Opti
             &of_state(false).chain(decoys.iter().cloned()).collect::<Vec<_>>(),
         )?;
         odds = looks.par_iter().map(|look| learner.odds(look)).collect();
-        if round == 0 && !is_sharp(page, ground, &probes, &odds, &learner) {
-            return None;
-        }
+        sharp = sharp.or_else(|| Some(sharp_share(page, ground, &probes, &odds, &learner)));
     }
-    Some(odds.into_iter().map(|odds| odds.clamp(-6.0, 6.0)).collect())
+    // Even in solid blocks, a good part of the houses lie at an edge.
+    let drawn = odds.iter().filter(|&&odds| odds > 0.0).count() as f32 / odds.len() as f32;
+    (sharp? > (0.12 * drawn).max(0.02)).then(|| odds.into_iter().map(|odds| odds.clamp(-6.0, 6.0)).collect())
 }
 
-/// Whether the odds fall when footprints are moved by half their size. A tint over a whole quarter does not pass.
-fn is_sharp(page: &Page, ground: &Ground, probes: &[Probes], odds: &[f32], learner: &Learner) -> bool {
+/// The share of footprints whose odds fall when they are moved by half their size, beyond what chance gives.
+/// A tint over a whole quarter has next to none.
+fn sharp_share(page: &Page, ground: &Ground, probes: &[Probes], odds: &[f32], learner: &Learner) -> f32 {
     const MARGIN: f32 = 2.0;
     let vote = |(probes, &own): (&Probes, &f32)| {
         let moved = learner.odds(&probes.look(page, ground, probes.step(999) * (probes.side / 2.0 + 1.5)));
@@ -137,10 +138,5 @@ fn is_sharp(page: &Page, ground: &Ground, probes: &[Probes], odds: &[f32], learn
     };
     let votes: Vec<_> = probes.par_iter().zip(odds).step_by(probes.len() / 5000 + 1).map(vote).collect();
     let [ayes, noes] = [1, -1].map(|side| votes.iter().filter(|&&vote| vote == side).count());
-    debug!(
-        "sharp {ayes} {noes} of {} high {}",
-        votes.len(),
-        odds.iter().filter(|&&it| it > MARGIN).count() as f32 / odds.len() as f32
-    );
-    ayes > 5 * noes + 3 && ayes * 40 > votes.len()
+    ayes.saturating_sub(3 * noes + 3) as f32 / votes.len() as f32
 }

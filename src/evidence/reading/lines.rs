@@ -157,7 +157,6 @@ pub fn read(
             };
             let share = |set: &[Track]| length(set, (blank + 2.5 * spread).max(1.5)) / length(set, f32::MIN).max(1.0);
             gap = share(&tracks) - 3.0 * share(&decoys);
-            debug!("lines blank {blank} spread {spread} drawn {drawn} shares {} {}", share(&tracks), share(&decoys));
         }
     }
     (gap > 0.04 && odds.iter().all(|odds| odds.is_finite())).then_some(odds)

@@ -3,7 +3,6 @@
 //! Every shape to look for is known, so nothing has to be recognised. The fit is tightened by `matching` edges.
 //! Then the scan teaches its own style: what lies under today's objects, and not under displaced copies of them.
 
-macro_rules! debug { ($($t:tt)*) => { if std::env::var("DEBUG").is_ok() { eprintln!($($t)*) } } }
 mod context;
 mod edges;
 mod field;
@@ -52,7 +51,6 @@ pub fn read(
     outlines.par_iter_mut().for_each(|outline| outline.points.iter_mut().for_each(|at| *at = *at + fit.field.at(*at)));
     outlines.retain(|outline| outline.is_on(&page));
     drop(stage);
-    debug!("half width {} anchors {}", fit.half_width, fit.anchors.len());
 
     let _stage = report.stage("Reading the scan", None);
     let (known, ground) = (known_states(map, evidence, year), marks::Ground::new(&page, &outlines, fit.half_width));

@@ -26,20 +26,13 @@ pub fn known_states(map: &CityMap, evidence: &Evidence, year: Year) -> Vec<Optio
 
 /// States the confident verdicts that no other evidence is against. Returns how many there are.
 pub fn state(reading: &Reading, year: Year, name: &str, map: &CityMap, evidence: &mut Evidence) -> usize {
-    /// A map that draws fewer of the paths than this leaves them out on purpose.
-    const LEAST_SHARE: f32 = 0.3;
+    // Many maps leave paths and driveways out, or draw them too faintly.
     let is_minor = |object| map[object].kind == Kind::Street && map[object].street_rank() < StreetRank::Local;
-    let drawn_share = |minor: bool| {
-        let streets =
-            reading.verdicts.iter().filter(|it| map[it.object].kind == Kind::Street && is_minor(it.object) == minor);
-        streets.clone().filter(|it| it.is_drawn()).count() as f32 / streets.count().max(1) as f32
-    };
-    let omits_paths = drawn_share(true) < LEAST_SHARE * drawn_share(false);
     let (known, before) = (known_states(map, evidence, year), evidence.statements.len());
     let source = evidence.source(&format!("reading of {name}"), Strength::Assumed);
     for verdict in reading.verdicts.iter().filter(|verdict| verdict.is_confident()) {
         let (object, is_drawn) = (verdict.object, verdict.is_drawn());
-        if known[object.index()] != Some(!is_drawn) && (is_drawn || !(omits_paths && is_minor(object))) {
+        if known[object.index()] != Some(!is_drawn) && (is_drawn || !is_minor(object)) {
             evidence.state(object, Value::Exists(is_drawn), Claim::Held(year), source);
         }
     }

@@ -1,0 +1,124 @@
+"""The panel, and its place in QGIS."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProject, QgsSettings
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QDockWidget,
+    QFileDialog,
+    QHBoxLayout,
+    QProgressBar,
+    QPushButton,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from . import binary
+from .algorithms import Provider, icon
+from .align_tab import AlignTab
+from .land_use_tab import LandUseTab
+from .paint_tab import PaintTab
+from .project_tab import ProjectTab
+from .review_tab import ReviewTab
+from .timeline_tab import TimelineTab
+from .workspace import Workspace
+
+
+class Panel(QDockWidget):
+    def __init__(self, iface: Any) -> None:
+        super().__init__("urbichron")
+        self.setObjectName("urbichron")
+        self.workspace = workspace = Workspace(iface)
+        self.timeline = TimelineTab(workspace)
+        self.pages = {
+            "Project": ProjectTab(workspace),
+            "Align": AlignTab(workspace),
+            "Paint": PaintTab(workspace),
+            "Timeline": self.timeline,
+            "Land use": LandUseTab(workspace),
+            "Review": ReviewTab(workspace, self.explain),
+        }
+        self.tabs, self.progress = QTabWidget(), QProgressBar()
+        for title, page in self.pages.items():
+            self.tabs.addTab(page, title)
+        self.tabs.currentChanged.connect(self.leave)
+        self.build, self.cancel, row = QPushButton("Build"), QPushButton("Cancel"), QHBoxLayout()
+        self.build.clicked.connect(workspace.guarded(workspace.build))
+        self.cancel.clicked.connect(workspace.guarded(workspace.cancel))
+        for widget in (self.build, self.cancel):
+            row.addWidget(widget)
+        self.setWidget(QWidget())
+        column = QVBoxLayout(self.widget())
+        column.addWidget(self.tabs)
+        column.addWidget(self.progress)
+        column.addLayout(row)
+        workspace.status.connect(self.show_status)
+        workspace.progress.connect(lambda percent: self.progress.setValue(int(percent)))
+        self.show_status("")
+
+    def show_status(self, stage: str) -> None:
+        is_busy = bool(self.workspace.tasks)
+        self.progress.setFormat(stage[:60].replace("%", " "))
+        self.progress.setValue(0)
+        self.build.setEnabled(not is_busy)
+        self.cancel.setEnabled(is_busy)
+
+    def explain(self, kind: str, name: str) -> None:
+        self.tabs.setCurrentWidget(self.timeline)
+        self.timeline.explain(kind, name)
+
+    def leave(self) -> None:
+        for page in self.pages.values():
+            page.leave()
+
+    def follow_qgis_project(self) -> None:
+        """A saved QGIS project remembers its urbichron project."""
+        path, _ = QgsProject.instance().readEntry("urbichron", "project")
+        if path and Path(path).exists():
+            self.workspace.guarded(self.workspace.open, 1)(Path(path))
+
+
+class Plugin:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.provider: Provider | None = None
+        self.panel: Panel | None = None
+
+    def initProcessing(self) -> None:  # noqa: N802
+        if not self.provider:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:  # noqa: N802
+        self.initProcessing()
+        self.panel = Panel(self.iface)
+        self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        self.action = self.panel.toggleViewAction()
+        self.action.setIcon(icon())
+        self.action.triggered.connect(self.locate_program)
+        self.iface.addToolBarIcon(self.action)
+        self.iface.addPluginToMenu("urbichron", self.action)
+        self.iface.projectRead.connect(self.panel.follow_qgis_project)
+        self.panel.setVisible(binary.find() is not None)
+
+    def locate_program(self, is_shown: bool) -> None:
+        if is_shown and not binary.find():
+            path, _ = QFileDialog.getOpenFileName(self.iface.mainWindow(), "Where is the urbichron program?")
+            QgsSettings().setValue(binary.SETTING, path)
+
+    def unload(self) -> None:
+        if self.provider:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+        if self.panel:
+            self.panel.leave()
+            self.panel.workspace.close()
+            self.iface.projectRead.disconnect(self.panel.follow_qgis_project)
+            self.iface.removeToolBarIcon(self.action)
+            self.iface.removePluginMenu("urbichron", self.action)
+            self.iface.removeDockWidget(self.panel)
+            self.panel.deleteLater()

@@ -1,0 +1,137 @@
+"""The built history in the layer tree and the time controller."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsDateTimeRange,
+    QgsInterval,
+    QgsLayerTree,
+    QgsLayerTreeGroup,
+    QgsProject,
+    QgsTemporalNavigationObject,
+    QgsUnitTypes,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+from qgis.PyQt.QtWidgets import QDockWidget
+
+from .binary import Failure
+
+MARK = "urbichron/group"
+OBJECTS = ("Buildings", "Streets", "Railways")
+
+
+def find_group(role: str) -> QgsLayerTreeGroup | None:
+    groups = QgsProject.instance().layerTreeRoot().findGroups()
+    return next((group for group in groups if group.customProperty(MARK) == role), None)
+
+
+def remove_group(role: str) -> int:
+    """Returns where it stood."""
+    root, group = QgsProject.instance().layerTreeRoot(), find_group(role)
+    if group is None:
+        return -1
+    place = root.children().index(group)
+    QgsProject.instance().removeMapLayers(group.findLayerIds())
+    root.removeChildNode(group)
+    return place
+
+
+def show_group(role: str, title: str, layers: list[Any]) -> QgsLayerTreeGroup:
+    """Replaces the group that has this role. The history stays below the others."""
+    place, root = remove_group(role), QgsProject.instance().layerTreeRoot()
+    ours = [at for at, node in enumerate(root.children()) if node.customProperty(MARK)]
+    group = root.insertGroup(place if place >= 0 else ours[-1] + 1 if ours and role == "history" else 0, title)
+    group.setCustomProperty(MARK, role)
+    for layer in layers:
+        group.addLayer(QgsProject.instance().addMapLayer(layer, False)).setExpanded(False)
+    return group
+
+
+class Result:
+    def __init__(self, iface: Any, geopackage: Path) -> None:
+        self.iface, self.geopackage = iface, geopackage
+        # Built aside, since Windows cannot replace a file that QGIS has open.
+        self.draft = geopackage.parent / ".urbichron-next" / geopackage.name
+
+    def layer(self, name: str) -> QgsVectorLayer:
+        """With the rows of all years."""
+        if not self.geopackage.exists():
+            raise Failure("Nothing is built yet. Press Build first.")
+        return QgsVectorLayer(f"{self.geopackage}|layername={name}", name)
+
+    def adopt_draft(self) -> None:
+        old = find_group("history")
+        nodes = [node for node in old.findLayers() if node.layer()] if old else []
+        looks = {
+            node.name(): (node.itemVisibilityChecked(), node.layer().styleManager().currentStyle()) for node in nodes
+        }
+        show_group("history", "", [])
+        for suffix in ("-wal", "-shm"):
+            Path(f"{self.geopackage}{suffix}").unlink(missing_ok=True)
+        for extension in (".gpkg", ".qgz"):
+            os.replace(self.draft.with_suffix(extension), self.geopackage.with_suffix(extension))
+        self.load(keeps_view=bool(looks))
+        for node in self.nodes():
+            if node.name() in looks:
+                node.setItemVisibilityChecked(looks[node.name()][0])
+                node.layer().styleManager().setCurrentStyle(looks[node.name()][1])
+
+    def nodes(self) -> list[Any]:
+        group = find_group("history")
+        return group.findLayers() if group else []
+
+    def load(self, keeps_view: bool = False) -> None:
+        built, canvas, year = QgsProject(), self.iface.mapCanvas(), self.year()
+        if not built.read(str(self.geopackage.with_suffix(".qgz"))):
+            raise Failure(built.error())
+        if not keeps_view:
+            QgsProject.instance().setCrs(built.crs())
+        move_layers(built, built.layerTreeRoot(), show_group("history", built.title(), []))
+        years, controller = built.timeSettings().temporalRange(), canvas.temporalController()
+        settings = QgsProject.instance().timeSettings()
+        settings.setTemporalRange(years)
+        settings.setTimeStepUnit(QgsUnitTypes.TemporalUnit.TemporalYears)
+        settings.setTimeStep(1)
+        controller.setNavigationMode(QgsTemporalNavigationObject.NavigationMode.Animated)
+        controller.setTemporalExtents(QgsDateTimeRange(years.begin(), years.end()))
+        controller.setFrameDuration(QgsInterval(1, QgsUnitTypes.TemporalUnit.TemporalYears))
+        controller.setFramesPerSecond(6)
+        self.show_year(year if keeps_view else years.begin().date().year())
+        if not keeps_view:
+            canvas.setReferencedExtent(built.viewSettings().defaultViewExtent())
+        dock = self.iface.mainWindow().findChild(QDockWidget, "Temporal Controller")
+        if dock:
+            dock.show()
+        canvas.refresh()
+
+    def year(self) -> int:
+        return self.iface.mapCanvas().temporalRange().begin().date().year()
+
+    def show_year(self, year: int) -> None:
+        controller = self.iface.mapCanvas().temporalController()
+        middle = QDateTime(QDate(max(year, 1), 7, 1), QTime(0, 0), Qt.TimeSpec.UTC)
+        controller.setCurrentFrameNumber(controller.findBestFrameNumberForFrameStart(middle))
+
+    def show_objects(self, are_shown: bool) -> None:
+        for node in self.nodes():
+            if node.name() in OBJECTS:
+                node.setItemVisibilityChecked(are_shown)
+
+
+def move_layers(built: QgsProject, source: QgsLayerTreeGroup, target: QgsLayerTreeGroup) -> None:
+    # Taking a layer out of its project removes its node, so the nodes are read first.
+    entries = [
+        (node, None if QgsLayerTree.isGroup(node) else node.layer(), node.isExpanded()) for node in source.children()
+    ]
+    for node, layer, is_expanded in entries:
+        if layer is None:
+            move_layers(built, node, target.addGroup(node.name()))
+        else:
+            target.addLayer(QgsProject.instance().addMapLayer(built.takeMapLayer(layer), False)).setExpanded(
+                is_expanded
+            )

@@ -1,0 +1,46 @@
+//! The plugin in the real QGIS window, and in `qgis_process`.
+
+use crate::support::scans::{points, upright, waves};
+use crate::support::{Folder, repository};
+
+#[test]
+fn a_history_is_made_with_the_mouse() {
+    let (folder, tests) = (Folder::new(), repository().join("tests/qgis"));
+    folder.run("cp", &["-r", repository().join("sample-data").to_str().unwrap(), "town"]).succeeds();
+    folder.urbichron("qgis-plugin -o plugin.zip").succeeds();
+    folder
+        .run("sh", &[tests.join("start.sh").to_str().unwrap(), tests.join("authoring.py").to_str().unwrap()])
+        .succeeds();
+}
+
+#[test]
+fn every_algorithm_runs_in_qgis_process() {
+    let town = Folder::with_scan(waves, &points(upright));
+    town.houses(&[("a", 50.0, -50.0)]).project("[[map]]\nyear = 1950\nimage = 'scan.png'");
+    town.urbichron("qgis-plugin -o plugin.zip").succeeds();
+    zip::ZipArchive::new(std::fs::File::open(town.path("plugin.zip")).unwrap())
+        .unwrap()
+        .extract(town.path("plugins"))
+        .unwrap();
+    for year in [1900, 2000] {
+        town.tool(&format!("gdal_create -outsize 4 4 -burn 3 -a_srs EPSG:25832 -a_ullr 0 4 4 0 land-{year}.tif"));
+    }
+    let process = |arguments: &str| {
+        let environment = "QT_QPA_PLATFORM=offscreen QGIS_PLUGINPATH=$PWD/plugins QGIS_CUSTOM_CONFIG_PATH=$PWD/profile";
+        town.shell(&format!("PATH=/usr/bin:$PATH {environment} qgis_process {arguments}"))
+    };
+    process("plugins enable urbichron").succeeds();
+    for (algorithm, output) in [
+        ("build -- PROJECT=urbichron.toml", "out.gpkg"),
+        ("export -- INPUT=out.gpkg YEAR=1950", "1950.csv"),
+        ("georef -- INPUT=scan.png METHOD=2 TO_CRS=EPSG:25832", "warped.tif"),
+        ("read -- PROJECT=urbichron.toml YEAR=1950", "read.gpkg"),
+        ("landuse -- MAPS=land-1900.tif MAPS=land-2000.tif YEAR=1950", "land.tif"),
+        ("validate -- PROJECT=urbichron.toml", "validation.txt"),
+    ] {
+        process(&format!("run urbichron:{algorithm} OUTPUT={output}")).succeeds();
+        assert!(town.path(output).metadata().unwrap().len() > 0, "{algorithm}");
+    }
+    assert_eq!(town.info("warped.tif")["stac"]["proj:epsg"], 25832);
+    process("run urbichron:read -- PROJECT=urbichron.toml YEAR=1 OUTPUT=b.gpkg").fails_with(&["it has no scan of 1"]);
+}

@@ -1,0 +1,148 @@
+"""Makes a history in the plugin, from a copy of the sample in ./town."""
+
+import json
+import sqlite3
+from pathlib import Path
+
+from desktop import session
+from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsRectangle
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+
+TOWN = Path("town").resolve()
+
+
+def rows(sql):
+    with sqlite3.connect(f"file:{TOWN}/urbichron-history.gpkg?mode=ro", uri=True) as database:
+        return database.execute(sql).fetchall()
+
+
+def house(condition):
+    boxes = "buildings b JOIN rtree_buildings_geom r ON r.id = b.fid"
+    plain = "end_year IS NULL AND start_basis = 'interpolated' AND class = 'house'"
+    return rows(f"SELECT b.id, (minx + maxx) / 2, (miny + maxy) / 2 FROM {boxes} WHERE {plain} AND {condition}")[0]
+
+
+def strokes():
+    return len(json.loads((TOWN / "strokes.geojson").read_text())["features"])
+
+
+def paint(desktop, x, y):
+    def state():
+        return next(desktop.workspace.today.layers["buildings"].getFeatures(QgsRectangle(x, y, x + 0.1, y + 0.1)))[
+            "state"
+        ]
+
+    tab, before = desktop.tab("Paint"), strokes()
+    tab.year.setValue(1905)
+    tab.kinds["street"].setChecked(False)
+    desktop.press("Paint")
+    assert state() == "stands"
+    desktop.drag([(x - 25, y), (x, y), (x + 25, y + 10)])
+    assert (state(), strokes()) == ("absent", before + 1)
+    desktop.press("Undo")
+    assert (state(), strokes()) == ("stands", before)
+    desktop.press("Redo")
+    assert state() == "absent"
+    tab.shape.setCurrentText("Lasso")
+    tab.value.setCurrentText("Exists")
+    desktop.drag([(x - 50, y - 50), (x + 50, y - 50), (x + 50, y + 50), (x - 50, y + 50)])
+    assert state() == "stands"
+    QTest.keyClick(desktop.canvas, "z")
+    assert (state(), strokes()) == ("absent", before + 1)
+    desktop.picture("paint")
+
+
+def add_fact(desktop, name, x, y):
+    tab = desktop.tab("Timeline")
+    desktop.press("Pick an object")
+    desktop.click(x, y)
+    assert tab.text.toPlainText().startswith(name) and "reading of 1955.jpg" in tab.text.toPlainText()
+    QTest.keyClicks(tab.when, "last spring")
+    desktop.press("Add the fact")
+    assert "cannot read the date" in desktop.messages()
+    tab.when.setText("1970s")
+    QTest.keyClicks(tab.source, "Council minutes")
+    desktop.press("Add the fact")
+    desktop.picture("timeline")
+    desktop.press("Lost buildings")
+    layer = desktop.iface.activeLayer()
+    mill = QgsFeature(layer.fields())
+    mill.setGeometry(QgsGeometry.fromRect(QgsRectangle(x - 600, y - 600, x - 585, y - 590)))
+    mill["name"], mill["built"], mill["demolished"] = "Mill", "1860", "1922"
+    assert layer.addFeature(mill)
+
+
+def align(desktop):
+    tab = desktop.tab("Align")
+    desktop.press("Align")
+    count = len(tab.pairs)
+    junction = (
+        next(desktop.workspace.today.layers["streets"].getFeatures(desktop.canvas.extent().scaled(0.3)))
+        .geometry()
+        .vertexAt(0)
+    )
+    desktop.click(700, -500, tab.viewer)
+    desktop.click(junction.x() + 2, junction.y() - 2)
+    saved = (TOWN / "1850.aligned.points").read_text().splitlines()
+    assert len(saved) == count + 3 and abs(float(saved[-1].split(",")[0]) - junction.x()) < 0.01
+    assert tab.table.topLevelItem(count).text(2) == "probably misplaced"
+    tab.table.scrollToBottom()
+    desktop.picture("align")
+
+
+def paint_land_use(desktop, x, y):
+    tab = desktop.tab("Land use")
+    tab.year.setValue(1930)
+    tab.painted_class.setCurrentText("orchard")
+    tab.locks.findItems("water", Qt.MatchFlag.MatchExactly)[0].setCheckState(Qt.CheckState.Checked)
+    desktop.press("Paint")
+    desktop.drag([(x, y), (x + 100, y)])
+
+
+def review(desktop):
+    tab = desktop.tab("Review")
+    tab.subject.setCurrentText("Reading of 1905")
+    desktop.press("List")
+    first = tab.entries[0]
+    desktop.picture("review")
+    QTest.keyClick(tab.rows, "f")
+    saved = json.loads((TOWN / "reviews.geojson").read_text())["features"][0]["properties"]
+    assert saved["value"] == ("no" if first.is_drawn else "yes") and first not in tab.entries
+
+
+def steps(desktop):
+    comments = [line for line in (TOWN / "urbichron.toml").read_text().splitlines() if "#" in line]
+    desktop.workspace.open(TOWN / "urbichron.toml")
+    desktop.press("Build")
+    assert "Built" in desktop.messages() and desktop.workspace.result.year() == 1800
+    desktop.workspace.result.show_year(1930)
+    desktop.picture("project")
+    painted, dated = house("start_latest = 1905"), house("start_earliest = 1956")
+    paint(desktop, *painted[1:])
+    add_fact(desktop, *dated)
+    align(desktop)
+    paint_land_use(desktop, *dated[1:])
+    review(desktop)
+
+    kept = strokes()
+    desktop.panel.build.click()
+    desktop.panel.cancel.click()
+    desktop.settle()
+    assert rows("SELECT count(*) FROM buildings WHERE name = 'Mill' AND start_year = 1860") == [(0,)]
+    (TOWN / "facts.csv").rename(TOWN / "away.csv")
+    desktop.press("Build")
+    assert "facts.csv: there is no such file" in desktop.messages() and strokes() == kept
+    (TOWN / "away.csv").rename(TOWN / "facts.csv")
+    desktop.press("Build")
+    assert rows(f"SELECT start_earliest FROM buildings WHERE id = '{painted[0]}'") == [(1906,)]
+    assert rows(f"SELECT start_earliest, start_latest FROM buildings WHERE id = '{dated[0]}'") == [(1970, 1979)]
+    assert rows("SELECT end_year FROM buildings WHERE name = 'Mill' AND start_year = 1860") == [(1922,)]
+    assert rows("SELECT count(*) > 0 FROM landuse WHERE class = 'orchard'") == [(1,)]
+    assert rows("SELECT count(*) FROM gpkg_metadata WHERE metadata LIKE '%1850.aligned.points%'") == [(1,)]
+    assert len(desktop.workspace.result.nodes()) == 8 and desktop.workspace.result.year() == 1905
+    assert set(comments) <= set((TOWN / "urbichron.toml").read_text().splitlines())
+    assert len(QgsApplication.processingRegistry().providerById("urbichron").algorithms()) >= 6
+
+
+session(steps)
