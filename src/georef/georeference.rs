@@ -153,8 +153,12 @@ impl Georeference {
 
     /// The map positions of the scan's corners, clockwise from its top left.
     pub(crate) fn corners(&self) -> [Coord; 4] {
-        let Coord { x, y } = self.view.size;
-        [(0.0, 0.0), (x, 0.0), (x, y), (0.0, y)].map(|corner| self.transform.forward(corner.into()))
+        [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)].map(|share| self.at_share(share.into()))
+    }
+
+    /// The map position at these shares of the scan's width and height.
+    pub(crate) fn at_share(&self, share: Coord) -> Coord {
+        self.transform.forward(Coord { x: share.x * self.view.size.x, y: share.y * self.view.size.y })
     }
 
     /// The map position of a column and row, which count from the scan's top-left corner.

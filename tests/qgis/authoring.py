@@ -19,7 +19,7 @@ def rows(sql):
 
 def house(condition):
     boxes = "buildings b JOIN rtree_buildings_geom r ON r.id = b.fid"
-    plain = "end_year IS NULL AND start_basis = 'interpolated' AND class = 'house'"
+    plain = "end_year IS NULL AND start_basis = 'interpolated' AND class IN ('house', 'detached')"
     return rows(f"SELECT b.id, (minx + maxx) / 2, (miny + maxy) / 2 FROM {boxes} WHERE {plain} AND {condition}")[0]
 
 

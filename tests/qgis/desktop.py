@@ -23,7 +23,7 @@ class Desktop:
         assert pyplugin_installer.instance().installFromZipFile(os.path.abspath("plugin.zip")) is not False
         self.panel = utils.plugins["urbichron"].panel
         self.workspace = self.panel.workspace
-        self.iface.mainWindow().resizeDocks([self.panel], [430], Qt.Orientation.Horizontal)
+        self.iface.mainWindow().findChild(QWidget, "Browser").hide()
         self.iface.messageBar().clearWidgets()
 
     def tab(self, title):

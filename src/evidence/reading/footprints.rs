@@ -70,6 +70,15 @@ impl Probes {
         features
     }
 
+    /// Whether there is any ink here that is not a street's.
+    fn has_own_ink(&self, page: &Page, ground: &Ground, shift: Coord) -> bool {
+        const FAINTEST: f32 = 0.04;
+        let walls = self.walls.iter().flat_map(|(mark, _)| ACROSS.map(|out| mark.at + mark.way.left() * out));
+        let places = walls.chain(self.inside.iter().copied()).map(|at| at + shift);
+        let mut colours = places.filter(|&at| !ground.has(Ground::LINE, at)).map(|at| page.colour(at));
+        colours.next().is_some_and(|first| colours.any(|colour| contrast(first, colour) > FAINTEST))
+    }
+
     /// A shift to open ground nearby.
     fn decoy(&self, page: &Page, ground: &Ground, number: usize) -> Option<Coord> {
         const TRIES: usize = 16;
@@ -133,7 +142,11 @@ pub fn read(page: &Page, ground: &Ground, buildings: &[&Outline], labels: &[Opti
 fn sharp_share(page: &Page, ground: &Ground, probes: &[Probes], odds: &[f32], learner: &Learner) -> f32 {
     const MARGIN: f32 = 2.0;
     let vote = |(probes, &own): (&Probes, &f32)| {
-        let moved = learner.odds(&probes.look(page, ground, probes.step(999) * (probes.side / 2.0 + 1.5)));
+        let shift = probes.step(999) * (probes.side / 2.0 + 1.5);
+        if ![Coord::zero(), shift].into_iter().any(|shift| probes.has_own_ink(page, ground, shift)) {
+            return 0;
+        }
+        let moved = learner.odds(&probes.look(page, ground, shift));
         i32::from(own > MARGIN && own > moved + MARGIN) - i32::from(moved > MARGIN && moved > own + MARGIN)
     };
     let votes: Vec<_> = probes.par_iter().zip(odds).step_by(probes.len() / 5000 + 1).map(vote).collect();

@@ -1,7 +1,7 @@
 //! Which part of a sheet is map. Its margin and its legend are blank of streets without saying that none were there.
 
 use geo::{
-    Area, BooleanOps, Buffer, ConvexHull, Coord, Intersects, LineString, MultiPoint, MultiPolygon, Polygon, Rect,
+    Area, BooleanOps, Buffer, ConvexHull, Coord, Intersects, MultiPoint, MultiPolygon, Polygon, Rect,
 };
 use rayon::prelude::*;
 
@@ -9,6 +9,10 @@ use super::page::Page;
 
 /// The sheet is looked at upright, as a square of this many cells.
 const SIDE: usize = 1000;
+const WHOLE: [Coord; 4] = {
+    let side = SIDE as f64;
+    [Coord { x: 0.0, y: 0.0 }, Coord { x: side, y: 0.0 }, Coord { x: side, y: side }, Coord { x: 0.0, y: side }]
+};
 const SHORTEST: usize = 50;
 /// How far apart, in cells, two lines may end and still make a corner.
 const SLACK: f64 = 14.0;
@@ -18,7 +22,7 @@ type Rule = [Coord; 2];
 
 /// Within the mask, or else the frame, or else around the `drawn` objects and the control points; less any legend.
 pub fn mapped_area(page: &Page, drawn: &[Coord]) -> MultiPolygon {
-    let (boxes, sheet) = (boxes(page), Polygon::new(LineString(page.corners.into()), Vec::new()).unsigned_area());
+    let (boxes, sheet) = (boxes(page), laid(page, WHOLE).unsigned_area());
     let share_within =
         |area: &Polygon| drawn.iter().filter(|&at| area.intersects(at)).count() as f64 / drawn.len().max(1) as f64;
     let frames = boxes.iter().filter(|it| it.unsigned_area() > 0.4 * sheet && share_within(it) > 0.97);
@@ -33,13 +37,19 @@ pub fn mapped_area(page: &Page, drawn: &[Coord]) -> MultiPolygon {
     legends.fold(whole, |area: MultiPolygon, legend| area.difference(&legend.buffer(4.0)))
 }
 
+/// A box of cells, with its sides bent as the warp bends them.
+fn laid(page: &Page, corners: [Coord; 4]) -> Polygon {
+    const STEPS: usize = 16;
+    let point = |at: usize| {
+        let (from, to) = (corners[at / STEPS], corners[(at / STEPS + 1) % 4]);
+        page.at_share((from + (to - from) * (at % STEPS) as f64 / STEPS as f64) / SIDE as f64)
+    };
+    Polygon::new((0..4 * STEPS).map(point).collect(), Vec::new())
+}
+
 /// The rectangles that are ruled along the sheet's edges.
 fn boxes(page: &Page) -> Vec<Polygon> {
-    let [a, b, c, d] = page.corners;
-    let place = |at: Coord| {
-        let (x, y) = (at / SIDE as f64).x_y();
-        (a * (1.0 - x) + b * x) * (1.0 - y) + (d * (1.0 - x) + c * x) * y
-    };
+    let place = |at: Coord| page.at_share(at / SIDE as f64);
     let darkest = |cell: usize| {
         let steps = (0..9).map(|step: usize| Coord { x: (step % 3) as f64, y: (step / 3) as f64 } / 3.0);
         steps
@@ -65,7 +75,7 @@ fn boxes(page: &Page) -> Vec<Polygon> {
         let corners = [on(one, left), on(one, right), on(other, right), on(other, left)];
         let is_large = (right - left).min(corners[3].y - corners[0].y) >= SHORTEST as f64;
         if is_large && joins(corners[0], corners[3]) && joins(corners[1], corners[2]) {
-            boxes.push(Polygon::new(corners.map(place).into_iter().collect(), Vec::new()));
+            boxes.push(laid(page, corners));
         }
     }
     boxes

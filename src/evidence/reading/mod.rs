@@ -23,8 +23,7 @@ use crate::gis::Crs;
 use crate::model::{CityMap, Evidence, Kind, Report, Result, Verdict, Year};
 use marks::Outline;
 use page::Page;
-use statements::known_states;
-pub use statements::state;
+pub use statements::{known_states, state};
 
 /// What one scan shows.
 #[derive(Default)]

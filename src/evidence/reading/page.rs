@@ -10,12 +10,13 @@ use crate::model::{Grid, Report, Result};
 /// Finer pixels than this, in metres, show nothing more of which houses stand.
 const FINEST: f64 = 0.7;
 const MOST_PIXELS: f64 = 60e6;
+const LATTICE: usize = 65;
 
 pub struct Page {
     pub grid: Grid,
     pub pixels: Vec<[u8; 4]>,
-    /// The scan's own corners, clockwise from its top left.
-    pub corners: [Coord; 4],
+    /// Where a regular lattice on the scan has come to lie, row by row.
+    lattice: Vec<Coord>,
     pub control_points: LineString,
     /// Whether the user has cut off what is not map.
     pub has_mask: bool,
@@ -41,10 +42,12 @@ impl Page {
         pyramid.walk(Ok, store, &report.stage("Warping", Some(pyramid.steps())))?;
 
         let projection = Projection::new(georeference.crs(), crs)?;
-        let mut page =
-            Self { grid, pixels, corners: Default::default(), control_points: LineString(Vec::new()), has_mask };
-        let [a, b, c, d] = georeference.corners().map(|corner| projection.point(corner).map(|at| page.pixel(at)));
-        page.corners = [a?, b?, c?, d?];
+        let mut page = Self { grid, pixels, lattice: Vec::new(), control_points: LineString(Vec::new()), has_mask };
+        let node = |at: usize| {
+            let share = Coord { x: (at % LATTICE) as f64, y: (at / LATTICE) as f64 } / (LATTICE - 1) as f64;
+            Ok(page.pixel(projection.point(georeference.at_share(share))?))
+        };
+        page.lattice = (0..LATTICE * LATTICE).map(node).collect::<Result<_>>()?;
         let used = georeference.accuracy().points.iter().filter(|point| !point.is_dropped);
         page.control_points =
             used.map(|point| Ok(page.pixel(projection.point(point.map.into())?))).collect::<Result<_>>()?;
@@ -67,8 +70,19 @@ impl Page {
         Coord { x: self.grid.columns as f64, y: self.grid.rows as f64 }
     }
 
+    /// The place at these shares of the scan's own width and height.
+    pub fn at_share(&self, share: Coord) -> Coord {
+        let [(column, x), (row, y)] = [share.x, share.y].map(|share| {
+            let steps = share * (LATTICE - 1) as f64;
+            let whole = (steps as usize).min(LATTICE - 2);
+            (whole, steps - whole as f64)
+        });
+        let along = |first: usize| self.lattice[first] * (1.0 - x) + self.lattice[first + 1] * x;
+        along(row * LATTICE + column) * (1.0 - y) + along((row + 1) * LATTICE + column) * y
+    }
+
     pub fn diagonal(&self) -> f64 {
-        (self.corners[2] - self.corners[0]).magnitude()
+        (self.lattice[LATTICE * LATTICE - 1] - self.lattice[0]).magnitude()
     }
 
     pub fn index(&self, at: Coord) -> Option<usize> {

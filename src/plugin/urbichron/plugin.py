@@ -46,6 +46,7 @@ class Panel(QDockWidget):
         self.tabs, self.progress = QTabWidget(), QProgressBar()
         for title, page in self.pages.items():
             self.tabs.addTab(page, title)
+        self.tabs.setUsesScrollButtons(False)
         self.tabs.currentChanged.connect(self.leave)
         self.build, self.cancel, row = QPushButton("Build"), QPushButton("Cancel"), QHBoxLayout()
         self.build.clicked.connect(workspace.guarded(workspace.build))

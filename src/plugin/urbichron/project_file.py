@@ -57,7 +57,7 @@ class ProjectFile:
         names = (self.folder / f"{stem}{f'-{number}' if number > 1 else ''}.{extension}" for number in range(1, 9999))
         return next(name for name in names if not name.exists())
 
-    def append(self, name: str, **keys: Any) -> None:
+    def append(self, name: str, /, **keys: Any) -> None:
         lines = [f"{key} = {self.literal(value)}" for key, value in keys.items() if value not in (None, "")]
         self.write(self.read().rstrip("\n") + "\n".join(["\n", f"[[{name}]]", *lines, ""]))
 

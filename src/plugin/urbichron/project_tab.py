@@ -103,7 +103,7 @@ class ProjectTab(Tab):
         kind = ["--kind", form.kind.currentText()] if form.kind.isEnabled() else []
         self.workspace.run("Starting a project", ["init", town, "-o", path, *kind], finish)
 
-    def append(self, table: str, **keys: Any) -> None:
+    def append(self, table: str, /, **keys: Any) -> None:
         self.workspace.project.append(table, **keys)
         self.workspace.forget_today()
         self.workspace.changed.emit()
