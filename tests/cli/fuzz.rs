@@ -138,6 +138,19 @@ fn openstreetmap() {
 }
 
 #[test]
+fn an_unknown_type_of_member_is_an_error() {
+    let town = Folder::new();
+    town.write("town.opl", "r1 Ttype=multipolygon,building=yes Mw2@\n");
+    town.tool("osmium cat town.opl -f pbf,pbf_compression=none,add_metadata=false -o town.pbf");
+    let mut bytes = std::fs::read(town.path("town.pbf")).unwrap();
+    let types = bytes.windows(3).rposition(|field| field == b"\x52\x01\x01").unwrap();
+    bytes[types + 2] = 49;
+    let run = town.write("town.pbf", bytes).urbichron("import town.pbf -o out.gpkg");
+    assert!(!run.stderr.contains("panicked"));
+    run.fails_with(&["town.pbf", "block 2", "does not allow"]);
+}
+
+#[test]
 fn projects_and_tables() {
     let town = Folder::new();
     town.houses(&[("a", 0.0, 0.0), ("b", 10.0, 0.0), ("c", 50.0, 0.0)]);

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 use std::ops::RangeInclusive;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use osmpbf::{Blob, BlobDecode, BlobError, BlobReader, Element, ErrorKind, PrimitiveBlock, RelMemberType};
 use rayon::prelude::*;
@@ -66,7 +67,10 @@ impl Pbf {
         let visit = |number: usize, blob: &Blob| {
             let seek = self.blocks.get(number).map_or(Some(seek), |contents| contents.narrow(seek));
             let Some(seek) = seek else { return Ok(Default::default()) };
-            Ok(decode(blob)?.map(|block| search(&block, seek, input)).unwrap_or_default())
+            let Some(block) = decode(blob)? else { return Ok(Default::default()) };
+            // The decoder panics at an unknown type of member, and offers no way to look first.
+            catch_unwind(AssertUnwindSafe(|| search(&block, seek, input)))
+                .map_err(|_| file::damaged("it holds a value that the format does not allow"))
         };
         let (found, blocks): (Vec<_>, Vec<_>) = pass(input, stage, visit)?.into_iter().unzip();
         if self.blocks.is_empty() {
