@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
+use geo::{BoundingRect, Intersects, MultiPoint};
 use serde::Deserialize;
 
 use super::index::ObjectIndex;
@@ -45,7 +46,10 @@ pub fn add(files: &[PaintSettings], map: &CityMap, evidence: &mut Evidence, crs:
     let stage = report.stage("Applying strokes", Some(strokes.len() as u64));
     // What is painted is today's map: a lasso around a new estate says nothing of the houses that it replaced.
     let todays = || map.iter().filter(|(_, object)| object.stands_today);
-    let index = ObjectIndex::new(todays());
+    // The plugin asks after every stroke, and indexing a whole town would take most of that time.
+    let corners = strokes.iter().map(|painted| painted.stroke.reach()).flat_map(|reach| [reach.min(), reach.max()]);
+    let reach = MultiPoint::from_iter(corners).bounding_rect().expect("there is a stroke");
+    let index = ObjectIndex::new(todays().filter(|(_, object)| object.shape.bounds().intersects(&reach)));
     let mut canvases = BTreeMap::<_, Vec<&Painted>>::new();
     strokes.iter().for_each(|painted| canvases.entry((painted.year, painted.attribute)).or_default().push(painted));
 

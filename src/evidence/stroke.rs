@@ -37,6 +37,12 @@ impl Stroke {
         (!path.is_empty()).then(|| Self { inside, path: RTree::bulk_load(path), radius, bounds })
     }
 
+    /// The box around all that it can cover.
+    pub fn reach(&self) -> Rect {
+        let margin = Coord { x: self.radius, y: self.radius };
+        Rect::new(self.bounds.min() - margin, self.bounds.max() + margin)
+    }
+
     pub fn is_brush(&self) -> bool {
         self.inside.0.is_empty()
     }

@@ -28,8 +28,8 @@ fn every_algorithm_runs_in_qgis_process() {
     let process = |arguments: &str| {
         let environment = "QT_QPA_PLATFORM=offscreen QGIS_PLUGINPATH=$PWD/plugins QGIS_CUSTOM_CONFIG_PATH=$PWD/profile";
         // Debian's wrapper passes an option that the program does not know.
-let program = "$(command -v qgis_process.bin || echo qgis_process)";
-town.shell(&format!("PATH=/usr/bin:$PATH {environment} {program} {arguments}"))
+        let program = "$(command -v qgis_process.bin || echo qgis_process)";
+        town.shell(&format!("PATH=/usr/bin:$PATH {environment} {program} {arguments}"))
     };
     process("plugins enable urbichron").succeeds();
     for (algorithm, output) in [

@@ -111,7 +111,25 @@ def review(desktop):
     assert saved["value"] == ("no" if first.is_drawn else "yes") and first not in tab.entries
 
 
+def start_anew(desktop):
+    def new(field):
+        field("File").setFilePath(str(TOWN / "town.osm.pbf"))
+        field("Folder for the project").setFilePath(str(TOWN / "anew"))
+
+    tab = desktop.tab("Project")
+    (TOWN / "anew").mkdir()
+    desktop.press("New…", new)
+    for year in (1850, 1905):
+        desktop.press("Add a scan…", lambda field, year=year: field("File").setFilePath(f"{TOWN}/maps/{year}.jpg"))
+    tab.files.setCurrentRow(2)
+    desktop.press("Change…", lambda field: field("Year").setValue(1906))
+    tab.files.setCurrentRow(1)
+    desktop.press("Remove")
+    assert [(it["year"], it["read"]) for it in desktop.workspace.project.tables("map")] == [(1906, True)]
+
+
 def steps(desktop):
+    start_anew(desktop)
     comments = [line for line in (TOWN / "urbichron.toml").read_text().splitlines() if "#" in line]
     desktop.workspace.open(TOWN / "urbichron.toml")
     desktop.press("Build")

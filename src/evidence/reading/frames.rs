@@ -1,8 +1,6 @@
 //! Which part of a sheet is map. Its margin and its legend are blank of streets without saying that none were there.
 
-use geo::{
-    Area, BooleanOps, Buffer, ConvexHull, Coord, Intersects, MultiPoint, MultiPolygon, Polygon, Rect,
-};
+use geo::{Area, BooleanOps, Buffer, ConvexHull, Coord, Intersects, MultiPoint, MultiPolygon, Polygon, Rect};
 use rayon::prelude::*;
 
 use super::page::Page;

@@ -27,6 +27,7 @@ class Tab(QWidget):
         super().__init__()
         self.workspace, self.canvas, self.form = workspace, workspace.iface.mapCanvas(), QFormLayout(self)
         self.buttons: dict[str, QPushButton] = {}
+        self.last_form: QDialog | None = None
         self.form.addRow(note(hint))
 
     def add_buttons(self, actions: dict[str, Callable[[], Any]]) -> None:
@@ -84,9 +85,10 @@ def file_chooser(pattern: str, is_folder: bool = False) -> QgsFileWidget:
     return widget
 
 
-def ask(parent: QWidget, title: str, rows: dict[str, QWidget]) -> bool:
+def ask(parent: Tab, title: str, rows: dict[str, QWidget]) -> bool:
     """Shows a form, and tells whether it was accepted."""
-    dialog = QDialog(parent)
+    # Kept, since its fields would die with it before the caller has read them.
+    dialog = parent.last_form = QDialog(parent)
     dialog.setWindowTitle(title)
     dialog.setMinimumWidth(520)
     form = QFormLayout(dialog)

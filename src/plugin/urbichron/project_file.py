@@ -63,17 +63,27 @@ class ProjectFile:
 
     def set(self, name: str, index: int, key: str, value: Any) -> None:
         """Sets a key of the `index`th table of this name, or without a name one at the top."""
+        lines, start, end = self.locate(name, index)
+        pattern = re.compile(rf"^([ \t]*{key}[ \t]*=[ \t]*){VALUE}", re.IGNORECASE | re.MULTILINE)
+        table, count = pattern.subn(lambda match: match[1] + self.literal(value), "".join(lines[start:end]), count=1)
+        added = "" if count else f"{key} = {self.literal(value)}\n"
+        self.write("".join([*lines[1:start], added, table, *lines[end:-1]]))
+
+    def remove(self, name: str, index: int) -> None:
+        """Turns a table into comments, so that it can be brought back."""
+        lines, start, end = self.locate(name, index)
+        table = [f"# {line}" if line.strip()[:1] not in ("", "#") else line for line in lines[start - 1 : end]]
+        self.write("".join([*lines[1 : start - 1], *table, *lines[end:-1]]))
+
+    def locate(self, name: str, index: int) -> tuple[list[str], int, int]:
+        """The file's lines between two empty ones, and the range of those below a table's heading."""
         lines = ["\n", *self.read().splitlines(keepends=True), "\n"]
         headings = [(at, match[1].lower()) for at, line in enumerate(lines) if (match := HEADING.match(line))]
         starts = [at for at, heading in headings if heading == name] if name else [0]
         if index >= len(starts):
             raise Failure(f"{self.path}: [[{name}]] is written in a form that the panel cannot change. Edit the file.")
         start = starts[index] + 1
-        end = next((at for at, _ in headings if at >= start), len(lines) - 1)
-        pattern = re.compile(rf"^([ \t]*{key}[ \t]*=[ \t]*){VALUE}", re.IGNORECASE | re.MULTILINE)
-        table, count = pattern.subn(lambda match: match[1] + self.literal(value), "".join(lines[start:end]), count=1)
-        added = "" if count else f"{key} = {self.literal(value)}\n"
-        self.write("".join([*lines[1:start], added, table, *lines[end:-1]]))
+        return lines, start, next((at for at, _ in headings if at >= start), len(lines) - 1)
 
     def literal(self, value: Any) -> str:
         if isinstance(value, Path):

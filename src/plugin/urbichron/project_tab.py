@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
 from qgis.gui import QgsFileWidget, QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QLineEdit, QListWidget
 
@@ -22,6 +22,20 @@ def chosen(widget: QgsFileWidget) -> Path:
     if not widget.filePath():
         raise Failure("No file or folder was chosen.")
     return Path(widget.filePath()).resolve()
+
+
+def crs_chooser(given: Any) -> QgsProjectionSelectionWidget:
+    widget = QgsProjectionSelectionWidget()
+    widget.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+    widget.setNotSetText("As the file says")
+    widget.setCrs(QgsCoordinateReferenceSystem(f"EPSG:{given}" if str(given).isdigit() else given or ""))
+    return widget
+
+
+def reading(is_on: Any) -> QCheckBox:
+    box = QCheckBox("Take what it draws as evidence")
+    box.setChecked(bool(is_on))
+    return box
 
 
 class LayerForm:
@@ -57,6 +71,8 @@ class ProjectTab(Tab):
         self.title = self.add("Project", note("None"))
         self.first, self.last = self.add("First year", spin(1800)), self.add("Present", spin(2020))
         self.files = self.add("", QListWidget())
+        self.listed: list[tuple[str, int]] = []
+        self.add_buttons({"Change…": self.change, "Remove": self.remove})
         self.add_buttons({"Add a scan…": self.add_scan, "Add land use…": self.add_land_use})
         self.add_buttons({"Add today's layer…": self.add_layer, "Add facts…": self.add_facts})
         for box in (self.first, self.last):
@@ -71,11 +87,13 @@ class ProjectTab(Tab):
             box.setValue(year)
             box.blockSignals(False)
         self.files.clear()
+        self.listed.clear()
         sorts = {"present": "Today", "present.layer": "Today", "map": "Scan", "survey": "Survey", "paint": "Strokes"}
         for name, title in {**sorts, "facts": "Facts", "landuse": "Land use"}.items():
-            for table in project.tables(name):
+            for index, table in enumerate(project.tables(name)):
                 file = table.get("osm") or table.get("image") or table.get("file")
                 if file:
+                    self.listed.append((name, index))
                     self.files.addItem(f"{title} {table.get('year', '')}".strip() + f": {Path(file).name}")
 
     def set_years(self) -> None:
@@ -105,8 +123,34 @@ class ProjectTab(Tab):
 
     def append(self, table: str, /, **keys: Any) -> None:
         self.workspace.project.append(table, **keys)
+        self.announce()
+
+    def announce(self) -> None:
         self.workspace.forget_today()
         self.workspace.changed.emit()
+
+    def selected(self) -> tuple[str, int]:
+        if self.files.currentRow() < 0:
+            raise Failure("Click a file in the list first.")
+        return self.listed[self.files.currentRow()]
+
+    def remove(self) -> None:
+        self.workspace.project.remove(*self.selected())
+        self.announce()
+
+    def change(self) -> None:
+        (name, index), project = self.selected(), self.workspace.project
+        table = project.tables(name)[index]
+        if name == "present":
+            raise Failure("An OpenStreetMap file has nothing to set.")
+        year, crs, reads = spin(int(table.get("year", 0))), crs_chooser(table.get("crs")), reading(table.get("read"))
+        rows = {"Year": year} if "year" in table else {}
+        if ask(self, "Change", {**rows, "CRS": crs, **({"Reading": reads} if name == "map" else {})}):
+            values = {"year": year.value(), "crs": crs.crs().authid(), "read": reads.isChecked()}
+            for key, value in values.items():
+                if value != table.get(key, "" if key == "crs" else 0) and value != "":
+                    project.set(name, index, key, value)
+            self.announce()
 
     def dated_file(self, pattern: str) -> tuple[Any, Any]:
         """A file, and a year that follows its name."""
@@ -121,10 +165,7 @@ class ProjectTab(Tab):
 
     def add_scan(self) -> None:
         file, year = self.dated_file("Scans (*.tif *.tiff *.jpg *.jpeg *.jp2 *.png *.pdf)")
-        crs, reads = QgsProjectionSelectionWidget(), QCheckBox("Take what it draws as evidence")
-        crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
-        crs.setNotSetText("As their file says, or there are none yet")
-        reads.setChecked(True)
+        crs, reads = crs_chooser(None), reading(True)
         if ask(self, "Add a scan", {"File": file, "Year": year, "CRS of its control points": crs, "Reading": reads}):
             self.append("map", year=year.value(), image=chosen(file), crs=crs.crs().authid(), read=reads.isChecked())
 
