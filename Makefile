@@ -2,7 +2,7 @@
 
 BUILD_PACKAGES = build-essential pkg-config libgdal-dev
 TEST_PACKAGES = $(BUILD_PACKAGES) gdal-bin osmium-tool python3-gdal python3-qgis qgis-providers fonts-dejavu-core \
-	imagemagick python3-pil qgis xvfb xauth
+	imagemagick python3-pil qgis xvfb xauth ffmpeg chromium $(if $(shell command -v npm),,nodejs npm)
 INSTALL = sh .ci/install-packages
 URBICHRON = cargo run --release --locked --quiet --
 
@@ -12,12 +12,17 @@ demo:
 	@$(INSTALL) $(BUILD_PACKAGES)
 	cargo build --release --locked
 	$(URBICHRON) build sample-data -o demo/marlenfurt.gpkg --force
+	$(URBICHRON) render demo/marlenfurt.gpkg -o demo/marlenfurt.gif --speed 14 --force
+	$(URBICHRON) view demo/marlenfurt.gpkg -o demo/marlenfurt.html --force
 
 test:
 	@$(INSTALL) $(TEST_PACKAGES)
+	npm ci --ignore-scripts --no-audit --no-fund
 	cargo test --locked
 
 # Redraws the pictures of the manual.
 pictures: demo
 	@$(INSTALL) $(TEST_PACKAGES)
 	/usr/bin/python3 tests/qgis/picture.py demo/marlenfurt.qgz docs/images/marlenfurt.jpg 1830 1910 2020
+	cp demo/marlenfurt.gif docs/images
+	node tests/browser/picture.js demo/marlenfurt.html 'year=1880&distance=750&pitch=24' docs/images/view.jpg

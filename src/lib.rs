@@ -5,6 +5,7 @@
 //! are chosen. Every run takes a [`Report`], which collects warnings and can pass on progress.
 
 mod evidence;
+mod export;
 mod georef;
 mod gis;
 mod import;
@@ -16,16 +17,17 @@ mod project;
 mod schedule;
 mod show;
 
+pub use export::{Export, ExportSummary};
 pub use georef::{Accuracy, Alignment, Georeference, Method, Orientation, Sheet};
 pub use gis::{ClipArea, Compression, Crs, Overwrite, RasterFormat};
 pub use landuse::{LandUseSummary, LandUseTrial, write_land_use};
 pub use model::{Error, Kind, Listener, MethodError, PointError, Report, Result, Skipped, Window, Year};
-pub use output::export::{Export, ExportSummary};
 pub use output::{Explanation, explain};
 pub use plugin::write_qgis_plugin;
-pub use project::PluginHost;
 pub use project::georef::{Georef, GeorefSummary, Resampling, SheetOutcome, SheetResult};
 pub use project::{
     DateTrial, KindSummary, Project, ReadSummary, ReportFile, Summary, TodaysMap, Validation, WantedDate, import, init,
 };
+pub use project::{PluginHost, Render, ShowSummary, View};
 pub use schedule::{Moment, Needs, Plan, PlannedEvent, Rule, Score};
+pub use show::Colouring;

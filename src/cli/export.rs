@@ -20,13 +20,13 @@ pub struct Arguments {
     /// Take what was built, altered or lost between the maps of two years
     #[arg(long, value_name = "FROM..TO", value_parser = year_span, allow_hyphen_values = true)]
     changes: Option<(Year, Year)>,
-    /// The file to write: .gpkg, .geojson, .shp, .fgb, .dxf or .csv
+    /// The file to write: .gpkg, .geojson, .shp, .fgb, .dxf or .csv; in 3D, .glb or .city.json
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
     /// The output's CRS [default: the history's; for GeoJSON, longitude and latitude]
     #[arg(long, value_name = "CRS")]
     to_crs: Option<String>,
-    /// The layers to take [default: buildings,streets,railways; for a GeoPackage, every dated layer]
+    /// The layers to take [default: buildings,streets,railways; for .gpkg and .glb, every dated layer]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     layers: Vec<String>,
 }

@@ -14,8 +14,10 @@ mod manual;
 mod options;
 mod qgis_plugin;
 mod read;
+mod render;
 mod transform;
 mod validate;
+mod view;
 
 use std::process::ExitCode;
 
@@ -46,6 +48,8 @@ enum Command {
     Read(read::Arguments),
     Landuse(landuse::Arguments),
     Export(export::Arguments),
+    Render(render::Arguments),
+    View(view::Arguments),
     Explain(explain::Arguments),
     Validate(validate::Arguments),
     QgisPlugin(qgis_plugin::Arguments),
@@ -72,6 +76,8 @@ pub fn run() -> ExitCode {
         Command::Read(arguments) => read::run(arguments, console),
         Command::Landuse(arguments) => landuse::run(arguments, console),
         Command::Export(arguments) => export::run(arguments, console),
+        Command::Render(arguments) => render::run(arguments, console),
+        Command::View(arguments) => view::run(arguments, console),
         Command::Explain(arguments) => explain::run(arguments, console),
         Command::Validate(arguments) => validate::run(arguments, console),
         Command::QgisPlugin(arguments) => qgis_plugin::run(arguments, console),

@@ -59,6 +59,29 @@ pub enum StreetRank {
     Main,
 }
 
+impl StreetRank {
+    pub fn of(class: Option<&str>) -> Self {
+        match class.unwrap_or_default().trim_end_matches("_link") {
+            "motorway" | "trunk" | "primary" | "secondary" => Self::Main,
+            "tertiary" => Self::Collector,
+            "service" | "track" => Self::Service,
+            "footway" | "path" | "cycleway" | "bridleway" | "steps" => Self::Path,
+            _ => Self::Local,
+        }
+    }
+
+    /// The usual width, in metres.
+    pub fn width(self) -> f64 {
+        match self {
+            Self::Path => 2.0,
+            Self::Service => 3.5,
+            Self::Local => 6.5,
+            Self::Collector => 8.0,
+            Self::Main => 10.0,
+        }
+    }
+}
+
 /// An object's geometry, in metres.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
@@ -133,13 +156,7 @@ impl Object {
     }
 
     pub fn street_rank(&self) -> StreetRank {
-        match self.class.as_deref().unwrap_or_default().trim_end_matches("_link") {
-            "motorway" | "trunk" | "primary" | "secondary" => StreetRank::Main,
-            "tertiary" => StreetRank::Collector,
-            "service" | "track" => StreetRank::Service,
-            "footway" | "path" | "cycleway" | "bridleway" | "steps" => StreetRank::Path,
-            _ => StreetRank::Local,
-        }
+        StreetRank::of(self.class.as_deref())
     }
 }
 

@@ -14,6 +14,22 @@ pub struct Grid {
 }
 
 impl Grid {
+    /// Covers `bounds` with square pixels of this `size`.
+    pub fn over(bounds: Rect, size: f64) -> Self {
+        let [columns, rows] = [bounds.width(), bounds.height()].map(|side| ((side / size).ceil() as usize).max(1));
+        Self {
+            origin: Coord { x: bounds.min().x, y: bounds.max().y },
+            pixel_width: size,
+            pixel_height: size,
+            columns,
+            rows,
+        }
+    }
+
+    pub fn centre_of(&self, index: usize) -> Coord {
+        self.position((index % self.columns) as f64 + 0.5, (index / self.columns) as f64 + 0.5)
+    }
+
     pub fn pixel_count(&self) -> usize {
         self.columns * self.rows
     }
@@ -38,5 +54,28 @@ impl Grid {
     /// The six numbers by which GDAL places a raster.
     pub fn geo_transform(&self) -> [f64; 6] {
         [self.origin.x, self.pixel_width, 0.0, self.origin.y, 0.0, -self.pixel_height]
+    }
+}
+
+/// A number for each pixel of a grid, such as the height of the ground.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Surface {
+    pub grid: Grid,
+    pub values: Vec<f32>,
+}
+
+impl Surface {
+    /// Blended between the pixels' centres. Beyond the edge it stays level.
+    pub fn at(&self, point: Coord) -> f32 {
+        let Grid { origin, pixel_width, pixel_height, columns, rows } = self.grid;
+        let between = |pixels: f64, count: usize| {
+            let place = (pixels - 0.5).clamp(0.0, (count - 1) as f64);
+            (place as usize, (place as usize + 1).min(count - 1), place.fract() as f32)
+        };
+        let (left, right, east) = between((point.x - origin.x) / pixel_width, columns);
+        let (top, bottom, south) = between((origin.y - point.y) / pixel_height, rows);
+        let along =
+            |row: usize| self.values[row * columns + left] * (1.0 - east) + self.values[row * columns + right] * east;
+        along(top) * (1.0 - south) + along(bottom) * south
     }
 }

@@ -4,7 +4,7 @@ use geo::Rect;
 
 use super::dates::Date;
 use super::geopackage::{Cell, Column, GeoPackage, Geometry, GeometryType, Layer};
-use super::qgis::hex_colour;
+use crate::model::hex_colour;
 use crate::model::{Basis, Conflict, History, Kind, LandUsePatch, Object, Period, Result, Shape, Stage};
 
 pub const CONFLICTS: &str = "conflicts";

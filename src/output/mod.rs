@@ -3,12 +3,12 @@
 mod dates;
 mod diagnosis;
 mod explain;
-pub mod export;
 mod geopackage;
 mod layers;
 pub mod metadata;
 mod qgis;
 mod scans;
+pub mod scene;
 #[cfg(test)]
 mod tests;
 mod verdicts;
@@ -23,6 +23,7 @@ use crate::model::{Error, History, Kind, Picture, Report, Result, Year};
 pub use diagnosis::write_diagnosis;
 pub use explain::{Explanation, explain};
 use geopackage::GeoPackage;
+pub use geopackage::read_styles;
 use metadata::Metadata;
 pub use verdicts::write_verdicts;
 

@@ -9,6 +9,7 @@ mod present;
 mod read;
 mod report_file;
 mod settings;
+mod show;
 mod sources;
 mod summary;
 mod toml_file;
@@ -21,6 +22,7 @@ pub use plugin_host::PluginHost;
 pub use present::{TodaysMap, import};
 pub use read::ReadSummary;
 pub use report_file::ReportFile;
+pub use show::{Render, ShowSummary, View};
 pub use summary::{KindSummary, Summary};
 pub use validate::{DateTrial, Validation, WantedDate};
 

@@ -85,8 +85,16 @@ impl Canvas {
         self.0.draw_pixmap(left, top, other.0.as_ref(), &PixmapPaint::default(), Transform::identity(), None);
     }
 
+    pub fn pixels(&self) -> &[Colour] {
+        self.0.data().as_chunks().0
+    }
+
+    pub fn pixels_mut(&mut self) -> &mut [Colour] {
+        self.0.data_mut().as_chunks_mut().0
+    }
+
     pub fn png(&self) -> Result<Vec<u8>> {
-        png(self.0.data().as_chunks().0, self.0.width() as usize, self.0.height() as usize)
+        png(self.pixels(), self.0.width() as usize, self.0.height() as usize)
     }
 }
 

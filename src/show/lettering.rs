@@ -29,6 +29,17 @@ impl Type {
     pub const fn sized(size: f64) -> Self {
         Self { size, colour: INK, is_bold: false, anchor: 0.0, has_halo: false }
     }
+
+    pub fn width_of(self, text: &str) -> f64 {
+        let font = &FONTS[usize::from(self.is_bold)];
+        let units: f32 = text.chars().map(|letter| font.h_advance_unscaled(font.glyph_id(letter))).sum();
+        self.size * f64::from(units / font.units_per_em().unwrap_or(2048.0))
+    }
+
+    /// Shrunk, if `text` would be wider than `width`.
+    pub fn fitting(self, text: &str, width: f64) -> Self {
+        Self { size: self.size * (width / self.width_of(text)).min(1.0), ..self }
+    }
 }
 
 impl Canvas {

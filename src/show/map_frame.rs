@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::canvas::{Canvas, INK, WHITE};
 use super::lettering::Type;
-use crate::model::{Picture, Result};
+use crate::model::{Grid, Picture, Result};
 
 /// From map positions to pixels, with shapes kept as they are on the ground.
 #[derive(Clone, Copy)]
@@ -22,6 +22,23 @@ impl MapFrame {
     pub fn around(bounds: Rect, ground: Coord, size: Coord) -> Self {
         let metres_per_pixel = (bounds.width() * ground.x / size.x).max(bounds.height() * ground.y / size.y);
         Self { centre: bounds.center(), size, scale: ground / metres_per_pixel, metres_per_pixel }
+    }
+
+    pub fn size(&self) -> Coord {
+        self.size
+    }
+
+    /// Its pixels on the map.
+    pub fn grid(&self) -> Grid {
+        let half = Coord { x: -self.size.x / self.scale.x, y: self.size.y / self.scale.y } / 2.0;
+        let (pixel_width, pixel_height) = (1.0 / self.scale.x, 1.0 / self.scale.y);
+        Grid {
+            origin: self.centre + half,
+            pixel_width,
+            pixel_height,
+            columns: self.size.x as usize,
+            rows: self.size.y as usize,
+        }
     }
 
     pub fn pixel(&self, map: Coord) -> Coord {
@@ -55,7 +72,7 @@ impl MapFrame {
     /// Draws a bar of a round length in the bottom-left corner, with lettering of this `size`.
     pub fn draw_scale_bar(&self, size: f64, canvas: &mut Canvas) {
         let metres = round_down(self.metres_per_pixel * self.size.x / 5.0);
-        let start = Coord { x: size, y: self.size.y - size };
+        let start = Coord { x: size * 1.4, y: self.size.y - size * 1.4 };
         let (end, tick) =
             (start + Coord { x: metres / self.metres_per_pixel, y: 0.0 }, Coord { x: 0.0, y: size / 3.0 });
         for (width, colour) in [(size / 3.0, WHITE), (size / 9.0, INK)] {

@@ -1,6 +1,6 @@
 //! The styles that colour objects by their age, and by how uncertain it is.
 
-use super::hex_colour;
+use crate::model::hex_colour;
 use crate::model::statistics::quantile;
 use crate::model::{History, Kind, Year};
 use crate::output::xml::{escape, fill};

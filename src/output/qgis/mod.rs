@@ -7,7 +7,7 @@ mod project;
 
 use crate::model::Kind;
 pub use class_styles::further_styles;
-pub use land_use_style::{hex_colour, land_use_style};
+pub use land_use_style::land_use_style;
 pub use project::Project;
 
 pub const CONFLICT_STYLE: &str = include_str!("../../../styles/conflicts.qml");

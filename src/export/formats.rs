@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use super::cityjson;
 use crate::gis::{Crs, Field, FieldType, OutputFile, Record, Records, VectorFormat, VectorWriter};
-use crate::model::{Basis, Error, Report, Result};
-use crate::output::geopackage;
+use crate::model::{Basis, Error, Report, Result, Year, hex_colour};
 use crate::output::metadata::Metadata;
-use crate::output::qgis::hex_colour;
+use crate::output::{read_styles, scene};
+use crate::show;
 
 /// A Shapefile's field names have ten letters at most.
 const SHORT_NAMES: [(&str, &str); 9] = [
@@ -21,9 +22,33 @@ const SHORT_NAMES: [(&str, &str); 9] = [
     ("change_basis", "change_bas"),
 ];
 
+#[derive(Clone, Copy)]
+pub enum Format {
+    Vector(VectorFormat),
+    Glb,
+    CityJson,
+}
+
+impl Format {
+    pub fn of(path: &Path) -> Result<Self> {
+        let name = file_name(path).to_lowercase();
+        let solid =
+            [(".glb", Self::Glb), (".city.json", Self::CityJson)].into_iter().find(|(end, _)| name.ends_with(end));
+        solid.map(|(_, format)| format).or(VectorFormat::of(path).map(Self::Vector)).ok_or_else(|| {
+            Error::new("the extension names no format that urbichron writes")
+                .in_file(path)
+                .remedy(format!("End the name in {}; for 3D, in .glb or .city.json.", VectorFormat::EXTENSIONS))
+        })
+    }
+
+    pub fn is_solid(self) -> bool {
+        !matches!(self, Self::Vector(_))
+    }
+}
+
 pub struct Destination<'a> {
     pub file: &'a OutputFile,
-    pub format: VectorFormat,
+    pub year: Year,
     pub crs: &'a Crs,
     pub metadata: &'a Metadata,
     pub report: &'a Report,
@@ -31,8 +56,8 @@ pub struct Destination<'a> {
 
 impl Destination<'_> {
     /// Writes `layers`, which come from `source`, and returns the names of the files.
-    pub fn write(&self, mut layers: Vec<Records>, source: &Path) -> Result<Vec<String>> {
-        if self.format != VectorFormat::GeoPackage {
+    pub fn write(&self, format: Format, mut layers: Vec<Records>, source: &Path) -> Result<Vec<String>> {
+        if !matches!(format, Format::Vector(VectorFormat::GeoPackage)) {
             // Away from the time controller, these would pass for known days.
             for layer in &mut layers {
                 layer.remove_column("start_date");
@@ -40,19 +65,40 @@ impl Destination<'_> {
             }
         }
         let draft = self.file.draft();
-        match self.format {
-            VectorFormat::GeoPackage => self.geopackage(&layers, source)?,
-            VectorFormat::Shapefile => return self.shapefiles(layers),
-            VectorFormat::Dxf => self.one_layer(draft, drawing(layers))?,
-            _ => self.one_layer(draft, merged(layers, &self.metadata.name))?,
+        match format {
+            Format::Vector(VectorFormat::GeoPackage) => self.geopackage(&layers, source)?,
+            Format::Vector(VectorFormat::Shapefile) => return self.shapefiles(layers),
+            Format::Vector(VectorFormat::Dxf) => self.one_layer(VectorFormat::Dxf, draft, drawing(layers))?,
+            Format::Vector(format) => self.one_layer(format, draft, merged(layers, &self.metadata.name))?,
+            Format::Glb | Format::CityJson => {
+                let bytes = self.model(format, layers, source)?;
+                std::fs::write(draft, bytes).map_err(|cause| Error::io(self.file.target(), &cause))?;
+            }
         }
         Ok(vec![file_name(draft)])
     }
 
+    fn model(&self, format: Format, layers: Vec<Records>, source: &Path) -> Result<Vec<u8>> {
+        let scene = scene::from_layers(layers, self.metadata, source, self.report).in_year(self.year);
+        let empty = || Error::new(format!("nothing stands in {}", self.year)).remedy("Choose a later year.");
+        let centre = scene.town().ok_or_else(empty)?.center();
+        if !self.crs.is_metric_at(centre) {
+            return Err(Error::new(format!(
+                "{} does not measure in metres here, which would distort a 3D model",
+                self.crs
+            ))
+            .remedy("Leave --to-crs out, or name a local CRS."));
+        }
+        match format {
+            Format::Glb => show::glb(&scene, self.year, centre, &self.crs.to_string()),
+            _ => cityjson::write(&scene, self.year, centre, self.crs),
+        }
+    }
+
     fn geopackage(&self, layers: &[Records], source: &Path) -> Result<()> {
-        let mut writer = VectorWriter::create(self.file.draft(), self.format)?;
+        let mut writer = VectorWriter::create(self.file.draft(), VectorFormat::GeoPackage)?;
         layers.iter().try_for_each(|layer| writer.add(layer, Some(self.crs)))?;
-        let styles = geopackage::read_styles(source)?;
+        let styles = read_styles(source)?;
         let styles = styles.iter().filter(|[table, ..]| layers.iter().any(|layer| layer.name == *table));
         writer.add_styles(&styles.map(|[table, name, qml]| (&**table, &**name, &**qml)).collect::<Vec<_>>())?;
         if !self.metadata.attribution.is_empty() {
@@ -75,14 +121,14 @@ impl Destination<'_> {
                 *name =
                     SHORT_NAMES.iter().find(|(long, _)| long == name).map_or(&**name, |(_, short)| short).to_owned();
             }
-            self.one_layer(&path, layer).map(|()| file_name(&path))
+            self.one_layer(VectorFormat::Shapefile, &path, layer).map(|()| file_name(&path))
         });
         files.collect()
     }
 
-    fn one_layer(&self, path: &Path, mut layer: Records) -> Result<()> {
-        layer.fit_text_to(self.format, self.file.target(), self.report);
-        let mut writer = VectorWriter::create(path, self.format)?;
+    fn one_layer(&self, format: VectorFormat, path: &Path, mut layer: Records) -> Result<()> {
+        layer.fit_text_to(format, self.file.target(), self.report);
+        let mut writer = VectorWriter::create(path, format)?;
         writer.add(&layer, Some(self.crs))?;
         writer.finish()
     }

@@ -1,13 +1,15 @@
 //! One year of a history, or what changed between two, in other formats.
 
 mod changes;
+mod cityjson;
 mod formats;
 
 use std::path::{Path, PathBuf};
 
-use super::metadata::{self, Metadata};
 use crate::gis::{Crs, OutputFile, Overwrite, Projection, Records, VectorFormat, VectorLayer};
 use crate::model::{Error, Kind, Report, Result, Year};
+use crate::output::metadata::{self, Metadata};
+use formats::Format;
 
 /// What to take out of a GeoPackage that urbichron wrote.
 ///
@@ -60,7 +62,7 @@ impl Export {
         Self { geopackage, selection, layers: Vec::new(), crs: None }
     }
 
-    /// Takes these layers. The default is buildings, streets and railways, and in a GeoPackage every dated layer.
+    /// Takes these layers. The default is buildings, streets and railways, and in a GeoPackage or .glb every dated layer.
     #[must_use]
     pub fn layers(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.layers = names.into_iter().map(Into::into).collect();
@@ -77,11 +79,12 @@ impl Export {
     /// Writes `output` in the format that its extension names.
     pub fn write(&self, output: impl AsRef<Path>, overwrite: Overwrite, report: &Report) -> Result<ExportSummary> {
         let output = output.as_ref();
-        let format = VectorFormat::of(output).ok_or_else(|| {
-            Error::new("the extension names no format that urbichron writes")
+        let format = Format::of(output)?;
+        if format.is_solid() && matches!(self.selection, Selection::Changes(..)) {
+            return Err(Error::new("a 3D model shows one year")
                 .in_file(output)
-                .remedy(format!("End the name in {}.", VectorFormat::EXTENSIONS))
-        })?;
+                .remedy("Give --year in place of --changes."));
+        }
         let metadata = metadata::read(&self.geopackage)?;
         let file = OutputFile::create(output, overwrite, std::slice::from_ref(&self.geopackage))?;
         self.check_years(&metadata, report)?;
@@ -90,13 +93,18 @@ impl Export {
         let sources = self.sources(format)?;
         let crs = match (&self.crs, format) {
             (Some(crs), _) => crs.clone(),
-            (None, VectorFormat::GeoJson) => Crs::lon_lat()?,
+            (None, Format::Vector(VectorFormat::GeoJson)) => Crs::lon_lat()?,
             (None, _) => sources[0].crs()?.clone(),
         };
-        let layers = Error::all(sources.iter().map(|source| self.select(source, &crs)))?;
-        let counts = layers.iter().map(|layer| (layer.name.clone(), layer.rows.len())).collect();
-        let destination = formats::Destination { file: &file, format, crs: &crs, metadata: &metadata, report };
-        let files = destination.write(layers, &self.geopackage).map_err(|error| error.in_file(output))?;
+        let (Selection::Year(year) | Selection::Changes(_, year)) = self.selection;
+        let layers = Error::all(sources.iter().map(|source| self.select(source, format, &crs)))?;
+        let count = |layer: &Records| {
+            let end = layer.column("end_year").filter(|_| format.is_solid());
+            layer.rows.iter().filter(|row| row.get(end).integer().is_none_or(|end| end > year)).count()
+        };
+        let counts = layers.iter().map(|layer| (layer.name.clone(), count(layer))).collect();
+        let destination = formats::Destination { file: &file, year, crs: &crs, metadata: &metadata, report };
+        let files = destination.write(format, layers, &self.geopackage).map_err(|error| error.in_file(output))?;
         file.commit()?;
         Ok(ExportSummary { crs: crs.to_string(), layers: counts, files, attribution: metadata.attribution })
     }
@@ -115,7 +123,7 @@ impl Export {
     }
 
     /// The chosen layers, of which there is at least one.
-    fn sources(&self, format: VectorFormat) -> Result<Vec<VectorLayer>> {
+    fn sources(&self, format: Format) -> Result<Vec<VectorLayer>> {
         let mut dated = Vec::new();
         for name in VectorLayer::names(&self.geopackage)? {
             let layer = VectorLayer::open(&self.geopackage, Some(&name))?;
@@ -124,8 +132,8 @@ impl Export {
             }
         }
         let is_object = |name: &&String| Kind::ALL.iter().any(|kind| kind.layer() == *name);
-        let mut chosen: Vec<_> =
-            dated.iter().filter(|name| format == VectorFormat::GeoPackage || is_object(name)).collect();
+        let takes_all = matches!(format, Format::Glb | Format::Vector(VectorFormat::GeoPackage));
+        let mut chosen: Vec<_> = dated.iter().filter(|name| takes_all || is_object(name)).collect();
         if !self.layers.is_empty() || chosen.is_empty() {
             let is_named = |name: &str, typed: &str| {
                 name.trim_end_matches('s').eq_ignore_ascii_case(typed.trim().trim_end_matches('s'))
@@ -144,8 +152,12 @@ impl Export {
         chosen.into_iter().map(|name| VectorLayer::open(&self.geopackage, Some(name))).collect()
     }
 
-    fn select(&self, source: &VectorLayer, crs: &Crs) -> Result<Records> {
+    fn select(&self, source: &VectorLayer, format: Format, crs: &Crs) -> Result<Records> {
         let mut records = match self.selection {
+            // The earlier rows tell when an altered building was built.
+            Selection::Year(year) if format.is_solid() => {
+                source.records(Some(&format!("start_year IS NULL OR start_year <= {year}")))?
+            }
             Selection::Year(year) => source.records(Some(&format!(
                 "(start_year IS NULL OR start_year <= {year}) AND (end_year IS NULL OR end_year > {year})"
             )))?,

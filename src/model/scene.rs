@@ -1,0 +1,107 @@
+//! A finished history, as it is read back from its GeoPackage to be shown.
+
+use std::ops::Range;
+
+use geo::{BoundingRect, Coord, LineString, MultiPolygon, Rect};
+use smol_str::SmolStr;
+
+use super::statistics::quantile;
+use super::{Dating, Grid, LandUsePatch, StreetRank, Timeline, Year};
+
+pub struct Scene {
+    pub name: String,
+    pub timeline: Timeline,
+    pub attribution: Vec<String>,
+    pub buildings: Vec<Dated<MultiPolygon>>,
+    pub streets: Vec<Dated<LineString>>,
+    pub railways: Vec<Dated<LineString>>,
+    /// From the bottom layer up. Every patch has a colour.
+    pub land_use: Vec<LandUsePatch>,
+}
+
+/// One row of buildings, streets or railways.
+#[derive(Clone, Debug)]
+pub struct Dated<S> {
+    pub id: SmolStr,
+    pub class: Option<SmolStr>,
+    pub name: Option<SmolStr>,
+    pub height: Option<f32>,
+    /// Above 0 on a bridge, below it in a tunnel.
+    pub level: i32,
+    pub start: Dating,
+    pub end: Dating,
+    /// Whether it takes over from an earlier row of the same object, which was only altered.
+    pub is_sequel: bool,
+    /// The start of the first such row. A known alteration must not make a guessed building look known.
+    pub built: Dating,
+    pub source: Option<SmolStr>,
+    pub shape: S,
+}
+
+impl<S> Dated<S> {
+    pub fn years(&self) -> Range<Year> {
+        self.start.year.unwrap_or(Year::MIN)..self.end.year.unwrap_or(Year::MAX)
+    }
+
+    pub fn street_rank(&self) -> StreetRank {
+        StreetRank::of(self.class.as_deref())
+    }
+}
+
+impl LandUsePatch {
+    pub fn years(&self) -> Range<Year> {
+        self.start_year.unwrap_or(Year::MIN)..self.end_year.unwrap_or(Year::MAX)
+    }
+}
+
+/// The old maps of one year, as one picture.
+pub struct Backdrop {
+    pub name: String,
+    pub years: Range<Year>,
+    pub grid: Grid,
+    pub pixels: Vec<[u8; 4]>,
+}
+
+impl Scene {
+    /// Only what stands in `year`.
+    pub fn in_year(mut self, year: Year) -> Self {
+        self.buildings.retain(|it| it.years().contains(&year));
+        self.streets.retain(|it| it.years().contains(&year));
+        self.railways.retain(|it| it.years().contains(&year));
+        self.land_use.retain(|it| it.years().contains(&year));
+        self
+    }
+
+    /// Where the town is: outlying farms and long roads would leave it a speck. `None` if the scene is empty.
+    pub fn town(&self) -> Option<Rect> {
+        const OUTLYING: f64 = 0.025;
+        const LEAST_MARGIN: f64 = 40.0;
+        let mut boxes: Vec<_> = self.buildings.iter().filter_map(|it| it.shape.bounding_rect()).collect();
+        if boxes.is_empty() {
+            boxes.extend(self.all_boxes());
+        }
+        let low = |side: fn(&Rect) -> f64| quantile(boxes.iter().map(side), OUTLYING);
+        let least = Coord { x: low(|it| it.min().x), y: low(|it| it.min().y) };
+        let most = Coord { x: -low(|it| -it.max().x), y: -low(|it| -it.max().y) };
+        let margin = (most - least) * 0.1 + Coord { x: LEAST_MARGIN, y: LEAST_MARGIN };
+        (!boxes.is_empty()).then(|| Rect::new(least - margin, most + margin))
+    }
+
+    /// In metres, how far to blur land use so that the steps of its pixels do not show.
+    pub fn land_grain(&self) -> f64 {
+        let sides = self.land_use.iter().flat_map(|patch| &patch.area).flat_map(|polygon| polygon.exterior().lines());
+        let pixel = quantile(sides.map(|side| side.dx().hypot(side.dy())), 0.1);
+        if pixel.is_nan() { 1.0 } else { (1.6 * pixel).min(40.0) }
+    }
+
+    /// The box around everything.
+    pub fn bounds(&self) -> Option<Rect> {
+        self.all_boxes().chain(self.town()).flat_map(|it| [it.min(), it.max()]).collect::<LineString>().bounding_rect()
+    }
+
+    fn all_boxes(&self) -> impl Iterator<Item = Rect> {
+        let areas = self.buildings.iter().map(|it| &it.shape).chain(self.land_use.iter().map(|it| &it.area));
+        let lines = self.streets.iter().chain(&self.railways).filter_map(|it| it.shape.bounding_rect());
+        areas.filter_map(BoundingRect::bounding_rect).chain(lines)
+    }
+}

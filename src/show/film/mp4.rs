@@ -1,0 +1,69 @@
+//! A film as H.264, through the ffmpeg program.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+
+use super::FINAL_REST;
+use crate::model::{Error, Result};
+use crate::show::canvas::Canvas;
+
+pub struct Writer {
+    ffmpeg: Child,
+    /// A file, since a pipe that nobody reads would stall it.
+    complaints: File,
+}
+
+impl Writer {
+    pub fn new(path: &Path, [width, height]: [usize; 2], speed: f64) -> Result<Self> {
+        // Players want even sides, the colours of HD video and a usual rate.
+        let filters = format!(
+            "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white,scale=out_color_matrix=bt709,format=yuv420p,\
+             tpad=stop_mode=clone:stop_duration={FINAL_REST},fps=24"
+        );
+        let input = format!(
+            "-v error -f rawvideo -pixel_format rgba -video_size {width}x{height} -framerate {speed} -i pipe:0"
+        );
+        let output = "-c:v libx264 -preset veryfast -crf 18 -colorspace bt709 -color_primaries bt709 -color_trc bt709 \
+                      -movflags +faststart -f mp4";
+        let start = || {
+            let (complaints, mut command) = (tempfile::tempfile()?, Command::new("ffmpeg"));
+            command.args(input.split(' ')).args(["-vf", &filters]).args(output.split(' '));
+            // An absolute path cannot be taken for an option or an address.
+            command.arg(std::path::absolute(path)?).stdin(Stdio::piped()).stdout(Stdio::null());
+            Ok(Self { ffmpeg: command.stderr(complaints.try_clone()?).spawn()?, complaints })
+        };
+        start().map_err(|cause: io::Error| {
+            let cause = if cause.kind() == io::ErrorKind::NotFound {
+                "was not found".into()
+            } else {
+                format!("does not start ({cause})")
+            };
+            Error::new(format!("an MP4 needs the program ffmpeg, which {cause}"))
+                .remedy("Install ffmpeg (on Debian and Ubuntu: apt install ffmpeg), or write a .gif.")
+        })
+    }
+
+    pub fn add(&mut self, canvas: &Canvas) -> Result<()> {
+        let sent =
+            self.ffmpeg.stdin.as_mut().is_some_and(|pipe| pipe.write_all(canvas.pixels().as_flattened()).is_ok());
+        if sent { Ok(()) } else { Err(self.failure()) }
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        if self.ffmpeg.wait().is_ok_and(|status| status.success()) { Ok(()) } else { Err(self.failure()) }
+    }
+
+    fn failure(&mut self) -> Error {
+        let mut words = String::new();
+        // Without its words, the error is still worth telling.
+        let _ = self
+            .ffmpeg
+            .wait()
+            .and_then(|_| self.complaints.rewind())
+            .and_then(|()| self.complaints.read_to_string(&mut words));
+        Error::new(format!("ffmpeg failed ({})", words.lines().next().unwrap_or("it gave no reason")))
+            .remedy("Check that the disk has room and that ffmpeg has libx264, or write a .gif.")
+    }
+}

@@ -1,0 +1,306 @@
+//! The town as the page reads it; `scripts/town.js` describes each field. Lists of small differences pack best.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::ops::Range;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use geo::{Coord, LineString, Rect, Simplify};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::gis::{jpeg, png};
+
+use crate::model::{Backdrop, Basis, Cover, Dated, Dating, Kind, Result, Scene, Surface, Year};
+use crate::show::town::{Facade, Sheet, TEXTURE_SIDE, solids, trees};
+
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Town<'a> {
+    about: Value,
+    rows: Rows<'a>,
+    solids: Solids,
+    lines: Lines,
+    land: Land,
+    trees: Trees,
+    facades: Vec<Value>,
+    terrain: Option<Value>,
+    scans: Vec<Value>,
+}
+
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Rows<'a> {
+    kind: Vec<u8>,
+    id: Vec<&'a str>,
+    class: Vec<usize>,
+    name: Vec<usize>,
+    source: Vec<usize>,
+    height: Vec<i32>,
+    is_sequel: Vec<u8>,
+    built: Vec<usize>,
+    start: Vec<usize>,
+    end: Vec<usize>,
+    words: Pool<&'a str>,
+    datings: Pool<[Option<Year>; 7]>,
+}
+
+/// Values that repeat, each kept once.
+#[derive(Serialize)]
+#[serde(transparent)]
+struct Pool<T> {
+    values: Vec<T>,
+    #[serde(skip)]
+    numbers: FxHashMap<T, usize>,
+}
+
+impl<T> Default for Pool<T> {
+    fn default() -> Self {
+        Self { values: Vec::new(), numbers: FxHashMap::default() }
+    }
+}
+
+impl<T: Copy + Eq + std::hash::Hash> Pool<T> {
+    fn number(&mut self, value: T) -> usize {
+        *self.numbers.entry(value).or_insert_with(|| {
+            self.values.push(value);
+            self.values.len() - 1
+        })
+    }
+}
+
+/// Positions in decimetres, each from the one before.
+#[derive(Default, Serialize)]
+#[serde(transparent)]
+struct Steps {
+    steps: Vec<i64>,
+    #[serde(skip)]
+    last: [i64; 2],
+}
+
+impl Steps {
+    fn push(&mut self, at: Coord) {
+        let [x, y] = [at.x, at.y].map(|metres| (metres * 10.0).round() as i64);
+        self.steps.extend([x - self.last[0], y - self.last[1]]);
+        self.last = [x, y];
+    }
+}
+
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Sheets {
+    ring_counts: Vec<usize>,
+    ring_sizes: Vec<usize>,
+    points: Steps,
+    lifts: Vec<u8>,
+    triangle_counts: Vec<usize>,
+    triangles: Vec<usize>,
+}
+
+impl Sheets {
+    fn push(&mut self, sheet: &Sheet, origin: Coord) {
+        self.ring_counts.push(sheet.ring_sizes.len());
+        self.ring_sizes.extend(&sheet.ring_sizes);
+        sheet.corners.iter().for_each(|&(at, _)| self.points.push(at - origin));
+        self.lifts.extend(sheet.corners.iter().map(|(_, lift)| (lift * 50.0).round() as u8));
+        self.triangle_counts.push(sheet.triangles.len());
+        self.triangles.extend(sheet.triangles.as_flattened());
+    }
+}
+
+#[derive(Default, Serialize)]
+struct Solids {
+    sheets: Sheets,
+    /// Each from the one before.
+    row: Vec<usize>,
+    base: Vec<i32>,
+    eaves: Vec<i32>,
+    rise: Vec<i32>,
+    facade: Vec<usize>,
+}
+
+#[derive(Default, Serialize)]
+struct Lines {
+    sizes: Vec<usize>,
+    points: Steps,
+    row: Vec<usize>,
+    width: Vec<i32>,
+}
+
+#[derive(Default, Serialize)]
+struct Land {
+    sheets: Sheets,
+    years: Vec<Year>,
+    colours: Vec<u8>,
+    grain: f64,
+}
+
+#[derive(Default, Serialize)]
+struct Trees {
+    points: Steps,
+    years: Vec<Year>,
+    spacing: f64,
+}
+
+fn decimetres(metres: impl Into<f64>) -> i32 {
+    (metres.into() * 10.0).round() as i32
+}
+
+/// With open ends as years that 16 bits hold.
+fn closed(years: Range<Year>) -> [Year; 2] {
+    [years.start, years.end].map(|year| year.clamp(-30_000, 30_000))
+}
+
+fn corners(bounds: Rect, origin: Coord) -> [f64; 4] {
+    let (least, most) = (bounds.min() - origin, bounds.max() - origin);
+    [least.x, least.y, most.x, most.y]
+}
+
+impl<'a> Town<'a> {
+    pub fn new(scene: &'a Scene, view: Rect, terrain: Option<Surface>, backdrops: &[Backdrop]) -> Result<Self> {
+        let (origin, mut town) = (Coord { x: view.center().x.round(), y: view.center().y.round() }, Self::default());
+        town.about = json!({
+            "name": scene.name, "first": scene.timeline.first, "last": scene.timeline.last, "credits": scene.attribution,
+            "view": corners(view, origin), "bounds": corners(scene.bounds().unwrap_or(view), origin),
+        });
+        town.add_buildings(scene, origin)?;
+        for (kind, lines) in [(Kind::Street, &scene.streets), (Kind::Railway, &scene.railways)] {
+            lines.iter().filter(|line| line.level >= 0).for_each(|line| town.add_line(kind, line, origin));
+        }
+        town.add_land(scene, origin);
+        town.terrain = terrain.map(|terrain| heights(terrain, origin));
+        town.scans = backdrops.par_iter().map(|backdrop| scan(backdrop, origin)).collect::<Result<_>>()?;
+        Ok(town)
+    }
+
+    fn add_row<S>(&mut self, kind: Kind, row: &'a Dated<S>) {
+        let rows = &mut self.rows;
+        rows.kind.push(match kind {
+            Kind::Building => 0,
+            Kind::Street => 1,
+            Kind::Railway => 2,
+        });
+        rows.id.push(&row.id);
+        for (column, text) in
+            [(&mut rows.class, &row.class), (&mut rows.name, &row.name), (&mut rows.source, &row.source)]
+        {
+            column.push(rows.words.number(text.as_deref().unwrap_or_default()));
+        }
+        rows.height.push(decimetres(row.height.unwrap_or(0.0)));
+        rows.is_sequel.push(row.is_sequel.into());
+        for (column, Dating { year, basis, window, estimate }) in
+            [(&mut rows.built, row.built), (&mut rows.start, row.start), (&mut rows.end, row.end)]
+        {
+            let basis = [Basis::Known, Basis::Interpolated, Basis::Generated]
+                .iter()
+                .position(|&it| basis == Some(it))
+                .unwrap_or(3);
+            let [best, p10, p90] = estimate.map_or([None; 3], |it| [it.best, it.p10, it.p90].map(Some));
+            column.push(rows.datings.number([
+                year,
+                Some(basis as Year),
+                window.earliest,
+                window.latest,
+                best,
+                p10,
+                p90,
+            ]));
+        }
+    }
+
+    fn add_buildings(&mut self, scene: &'a Scene, origin: Coord) -> Result<()> {
+        scene.buildings.iter().for_each(|building| self.add_row(Kind::Building, building));
+        let (solids, mut last_row) = (solids(scene), 0);
+        let facades = Vec::from_iter(solids.iter().map(|solid| solid.facade).collect::<BTreeSet<_>>());
+        for solid in &solids {
+            self.solids.sheets.push(&solid.top, origin);
+            self.solids.row.push(solid.building - std::mem::replace(&mut last_row, solid.building));
+            self.solids.base.push(decimetres(solid.base));
+            self.solids.eaves.push(decimetres(solid.eaves));
+            self.solids.rise.push(decimetres(solid.rise));
+            self.solids.facade.push(facades.partition_point(|&other| other < solid.facade));
+        }
+        let describe = |&facade: &Facade| {
+            let image = BASE64_STANDARD.encode(png(&facade.texture(), TEXTURE_SIDE, TEXTURE_SIDE)?);
+            let roofs = [false, true].map(|is_pitched| facade.roof(is_pitched));
+            Ok(json!({"image": image, "roofs": roofs, "isOneStorey": facade.is_one_storey()}))
+        };
+        self.facades = facades.par_iter().map(describe).collect::<Result<_>>()?;
+        Ok(())
+    }
+
+    fn add_line(&mut self, kind: Kind, line: &'a Dated<LineString>, origin: Coord) {
+        let points = line.shape.simplify(0.15);
+        self.lines.row.push(self.rows.id.len());
+        self.lines.width.push(decimetres(if kind == Kind::Railway { 3.4 } else { line.street_rank().width() }));
+        self.lines.sizes.push(points.0.len());
+        points.coords().for_each(|&at| self.lines.points.push(at - origin));
+        self.add_row(kind, line);
+    }
+
+    fn add_land(&mut self, scene: &Scene, origin: Coord) {
+        let polygons: Vec<_> =
+            scene.land_use.iter().flat_map(|patch| patch.area.iter().map(move |it| (patch, it))).collect();
+        let sheets: Vec<_> = polygons.par_iter().map(|(_, polygon)| Sheet::flat(polygon)).collect();
+        for ((patch, _), sheet) in polygons.iter().zip(&sheets) {
+            self.land.sheets.push(sheet, origin);
+            self.land.years.extend(closed(patch.years()));
+            self.land.colours.extend(patch.colour.unwrap_or_default());
+            self.land.colours.push(match Cover::of(&patch.class) {
+                Cover::Water => 0,
+                Cover::Field => 1,
+                Cover::Wood => 2,
+                Cover::Park | Cover::Other => 3,
+            });
+        }
+        self.land.grain = scene.land_grain();
+        let (trees, spacing) = trees(scene);
+        self.trees.spacing = spacing;
+        for tree in trees {
+            self.trees.points.push(tree.at - origin);
+            self.trees.years.extend(closed(tree.years));
+        }
+    }
+}
+
+/// Gaps take the height of the nearest pixel that has one.
+fn heights(Surface { grid, mut values }: Surface, origin: Coord) -> Value {
+    let mut known: VecDeque<_> = (0..values.len()).filter(|&at| values[at].is_finite()).collect();
+    while let Some(at) = known.pop_front() {
+        let column = at % grid.columns;
+        let sides = [
+            (column > 0).then(|| at - 1),
+            (column + 1 < grid.columns).then_some(at + 1),
+            at.checked_sub(grid.columns),
+            Some(at + grid.columns),
+        ];
+        for side in sides.into_iter().flatten() {
+            if values.get(side).is_some_and(|value| !value.is_finite()) {
+                values[side] = values[at];
+                known.push_back(side);
+            }
+        }
+    }
+    let mut last = 0;
+    let steps =
+        values.into_iter().map(|it| decimetres(it.clamp(-1e4, 1e4))).map(|it| it - std::mem::replace(&mut last, it));
+    json!({"box": corners(grid.bounds(), origin), "columns": grid.columns, "rows": grid.rows, "heights": steps.collect::<Vec<_>>()})
+}
+
+/// A JPEG has no alpha, so that goes into a small picture of its own.
+fn scan(Backdrop { name, years, grid, pixels }: &Backdrop, origin: Coord) -> Result<Value> {
+    const PAPER: [u8; 4] = [230, 224, 206, 255];
+    let opaque: Vec<_> = pixels.iter().map(|&pixel| if pixel[3] == 0 { PAPER } else { pixel }).collect();
+    let (columns, rows) = (grid.columns.min(512), grid.rows.min(512));
+    let share = |at: usize, count: usize, whole: usize| (2 * at + 1) * whole / (2 * count);
+    let alpha = |at: usize| {
+        pixels[share(at / columns, rows, grid.rows) * grid.columns + share(at % columns, columns, grid.columns)][3]
+    };
+    let mask: Vec<_> = (0..columns * rows).map(alpha).map(|alpha| [alpha, alpha, alpha, 255]).collect();
+    let [image, mask] =
+        [jpeg(&opaque, grid.columns, grid.rows)?, png(&mask, columns, rows)?].map(|it| BASE64_STANDARD.encode(it));
+    Ok(
+        json!({"name": name, "years": [years.start, years.end], "box": corners(grid.bounds(), origin), "image": image, "mask": mask}),
+    )
+}
