@@ -8,6 +8,7 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ from osgeo import ogr
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 from scipy import ndimage
 
-Points = NDArray[np.float64]
+Points: TypeAlias = NDArray[np.float64]
 FINE = 2
 MINOR = {"footway", "path", "cycleway", "service", "steps", "track", "bridleway"}
 

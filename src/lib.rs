@@ -8,6 +8,7 @@ mod evidence;
 mod export;
 mod georef;
 mod gis;
+mod grow;
 mod import;
 mod landuse;
 mod model;
@@ -28,6 +29,6 @@ pub use project::georef::{Georef, GeorefSummary, Resampling, SheetOutcome, Sheet
 pub use project::{
     DateTrial, KindSummary, Project, ReadSummary, ReportFile, Summary, TodaysMap, Validation, WantedDate, import, init,
 };
-pub use project::{PluginHost, Render, ShowSummary, View};
+pub use project::{PluginHost, Render, Scenario, ShowSummary, View};
 pub use schedule::{Moment, Needs, Plan, PlannedEvent, Rule, Score};
 pub use show::Colouring;

@@ -7,6 +7,7 @@ mod console;
 mod explain;
 mod export;
 mod georef;
+mod grow;
 mod import;
 mod init;
 mod landuse;
@@ -47,6 +48,7 @@ enum Command {
     Transform(transform::Arguments),
     Read(read::Arguments),
     Landuse(landuse::Arguments),
+    Grow(grow::Arguments),
     Export(export::Arguments),
     Render(render::Arguments),
     View(view::Arguments),
@@ -75,6 +77,7 @@ pub fn run() -> ExitCode {
         Command::Transform(arguments) => transform::run(arguments, console),
         Command::Read(arguments) => read::run(arguments, console),
         Command::Landuse(arguments) => landuse::run(arguments, console),
+        Command::Grow(arguments) => grow::run(arguments, console),
         Command::Export(arguments) => export::run(arguments, console),
         Command::Render(arguments) => render::run(arguments, console),
         Command::View(arguments) => view::run(arguments, console),

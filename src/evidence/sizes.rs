@@ -10,7 +10,17 @@ const SIZES: [&str; 7] = ["dwellings", "buildings", "houses", "households", "pop
 /// The sizes in rising order of year.
 pub fn read_sizes(file: &Path, report: &Report) -> Result<Vec<(Year, f64)>> {
     let table = Table::read(file, &[&["year"], &SIZES[..]].concat())?;
-    let (years, sizes) = (table.required_column(&["year"])?, table.required_column(&SIZES)?);
+    read_column(&table, table.required_column(&SIZES)?, file, report)
+}
+
+/// The developed area in the same table, if it has that column.
+pub fn read_hectares(file: &Path, report: &Report) -> Result<Vec<(Year, f64)>> {
+    let table = Table::read(file, &[&["year"], &SIZES[..]].concat())?;
+    table.column(&["hectares"]).map_or(Ok(Vec::new()), |column| read_column(&table, column, file, report))
+}
+
+fn read_column(table: &Table, sizes: usize, file: &Path, report: &Report) -> Result<Vec<(Year, f64)>> {
+    let years = table.required_column(&["year"])?;
     let read = |row: &Row| {
         table.check_width(row)?;
         let Some(size) = row.get(sizes) else {

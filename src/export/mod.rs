@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use crate::gis::{Crs, OutputFile, Overwrite, Projection, Records, VectorFormat, VectorLayer};
 use crate::model::{Error, Kind, Report, Result, Year};
+use crate::output::PARTS;
 use crate::output::metadata::{self, Metadata};
 use formats::Format;
 
@@ -97,12 +98,18 @@ impl Export {
             (None, _) => sources[0].crs()?.clone(),
         };
         let (Selection::Year(year) | Selection::Changes(_, year)) = self.selection;
-        let layers = Error::all(sources.iter().map(|source| self.select(source, format, &crs)))?;
+        let mut layers = Error::all(sources.iter().map(|source| self.select(source, format, &crs)))?;
         let count = |layer: &Records| {
             let end = layer.column("end_year").filter(|_| format.is_solid());
             layer.rows.iter().filter(|row| row.get(end).integer().is_none_or(|end| end > year)).count()
         };
         let counts = layers.iter().map(|layer| (layer.name.clone(), count(layer))).collect();
+        if matches!(format, Format::Glb) && VectorLayer::names(&self.geopackage)?.iter().any(|name| name == PARTS) {
+            let source = VectorLayer::open(&self.geopackage, Some(PARTS))?;
+            let mut parts = source.records(None)?;
+            parts.project(&Projection::new(source.crs()?, &crs)?)?;
+            layers.push(parts);
+        }
         let destination = formats::Destination { file: &file, year, crs: &crs, metadata: &metadata, report };
         let files = destination.write(format, layers, &self.geopackage).map_err(|error| error.in_file(output))?;
         file.commit()?;

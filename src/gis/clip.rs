@@ -69,6 +69,10 @@ impl Clip {
         Ok(Self::new(area, crs.clone()))
     }
 
+    pub fn into_area(self) -> MultiPolygon {
+        geo::unary_union(&self.area)
+    }
+
     pub fn contains(&self, point: Coord) -> bool {
         self.bounds.intersects(&point) && self.index.contains(&point)
     }

@@ -16,6 +16,7 @@ use std::fmt;
 use std::path::Path;
 
 pub use settings::{LayerSettings, PresentSettings};
+pub use working_crs::choose as working_crs;
 
 use crate::gis::{Clip, Crs};
 use crate::model::{CityMap, Error, Evidence, Kind, Report, Result, Shape};

@@ -56,26 +56,3 @@ impl Grid {
         [self.origin.x, self.pixel_width, 0.0, self.origin.y, 0.0, -self.pixel_height]
     }
 }
-
-/// A number for each pixel of a grid, such as the height of the ground.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Surface {
-    pub grid: Grid,
-    pub values: Vec<f32>,
-}
-
-impl Surface {
-    /// Blended between the pixels' centres. Beyond the edge it stays level.
-    pub fn at(&self, point: Coord) -> f32 {
-        let Grid { origin, pixel_width, pixel_height, columns, rows } = self.grid;
-        let between = |pixels: f64, count: usize| {
-            let place = (pixels - 0.5).clamp(0.0, (count - 1) as f64);
-            (place as usize, (place as usize + 1).min(count - 1), place.fract() as f32)
-        };
-        let (left, right, east) = between((point.x - origin.x) / pixel_width, columns);
-        let (top, bottom, south) = between((origin.y - point.y) / pixel_height, rows);
-        let along =
-            |row: usize| self.values[row * columns + left] * (1.0 - east) + self.values[row * columns + right] * east;
-        along(top) * (1.0 - south) + along(bottom) * south
-    }
-}

@@ -91,6 +91,18 @@ pub fn class_colours<'a>(patches: impl IntoIterator<Item = &'a LandUsePatch>) ->
     classes.into_iter().map(|((_, class), given)| (class, given.unwrap_or_else(|| choose(class)))).collect()
 }
 
+/// For a made-up lot, in the colours that planners use.
+pub fn use_colour(name: &str) -> Colour {
+    const PLANNED: [(&str, Colour); 4] = [
+        ("residential", [222, 226, 184]),
+        ("apartments", [236, 208, 160]),
+        ("commercial", [234, 184, 176]),
+        ("industrial", [192, 186, 206]),
+    ];
+    let planned = PLANNED.into_iter().find(|(word, _)| name.eq_ignore_ascii_case(word)).map(|(_, colour)| colour);
+    planned.or(fitting(name).map(|it| it.0)).unwrap_or(CALM[name.bytes().map(usize::from).sum::<usize>() % CALM.len()])
+}
+
 fn fitting(class: &str) -> Option<(Colour, Cover)> {
     let class = class.to_lowercase();
     let words: Vec<_> = class.split(|character: char| !character.is_alphabetic()).collect();

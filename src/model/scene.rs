@@ -6,7 +6,7 @@ use geo::{BoundingRect, Coord, LineString, MultiPolygon, Rect};
 use smol_str::SmolStr;
 
 use super::statistics::quantile;
-use super::{Dating, Grid, LandUsePatch, StreetRank, Timeline, Year};
+use super::{Dating, Grid, LandUsePatch, Part, StreetRank, Timeline, Year};
 
 pub struct Scene {
     pub name: String,
@@ -36,6 +36,8 @@ pub struct Dated<S> {
     pub built: Dating,
     pub source: Option<SmolStr>,
     pub shape: S,
+    /// The masses of a made-up building.
+    pub parts: Vec<Part>,
 }
 
 impl<S> Dated<S> {
@@ -90,8 +92,9 @@ impl Scene {
     /// In metres, how far to blur land use so that the steps of its pixels do not show.
     pub fn land_grain(&self) -> f64 {
         let sides = self.land_use.iter().flat_map(|patch| &patch.area).flat_map(|polygon| polygon.exterior().lines());
-        let pixel = quantile(sides.map(|side| side.dx().hypot(side.dy())), 0.1);
-        if pixel.is_nan() { 1.0 } else { (1.6 * pixel).min(40.0) }
+        let (steps, others): (Vec<_>, Vec<_>) = sides.partition(|side| side.dx() == 0.0 || side.dy() == 0.0);
+        let pixel = quantile(steps.iter().map(|side| side.dx().hypot(side.dy())), 0.1);
+        if steps.len() > others.len() && pixel < 50.0 { 1.6 * pixel } else { 1.0 }
     }
 
     /// The box around everything.

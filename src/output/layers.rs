@@ -10,11 +10,11 @@ use crate::model::{Basis, Conflict, History, Kind, LandUsePatch, Object, Period,
 pub const CONFLICTS: &str = "conflicts";
 pub const LAND_USE: &str = "landuse";
 
-const TEXT: &str = "TEXT";
+pub const TEXT: &str = "TEXT";
 /// GeoPackage's 32-bit integer.
-const INTEGER: &str = "MEDIUMINT";
-const REAL: &str = "REAL";
-const DATE: &str = "DATE";
+pub const INTEGER: &str = "MEDIUMINT";
+pub const REAL: &str = "REAL";
+pub const DATE: &str = "DATE";
 
 /// Writes the layer of one kind and returns its extent.
 pub fn write_objects(package: &GeoPackage, history: &History, kind: Kind, stage: &Stage) -> Result<Option<Rect>> {

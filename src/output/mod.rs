@@ -4,6 +4,7 @@ mod dates;
 mod diagnosis;
 mod explain;
 mod geopackage;
+mod grown;
 mod layers;
 pub mod metadata;
 mod qgis;
@@ -11,6 +12,7 @@ mod scans;
 pub mod scene;
 #[cfg(test)]
 mod tests;
+mod totals;
 mod verdicts;
 mod xml;
 
@@ -24,6 +26,7 @@ pub use diagnosis::write_diagnosis;
 pub use explain::{Explanation, explain};
 use geopackage::GeoPackage;
 pub use geopackage::read_styles;
+pub use grown::{Grown, PARTS};
 use metadata::Metadata;
 pub use verdicts::write_verdicts;
 
@@ -57,6 +60,7 @@ pub struct Contents<'a> {
     pub crs: &'a Crs,
     pub provenance: &'a Provenance,
     pub scans: &'a [Scan<'a>],
+    pub grown: Option<Grown<'a>>,
 }
 
 /// Makes sure, before the work starts, that a GeoPackage and its QGIS project may be written.
@@ -75,7 +79,12 @@ pub fn reserve(target: &Path, overwrite: Overwrite, inputs: &[PathBuf]) -> Resul
 pub fn write(contents: &Contents, file: &OutputFile, report: &Report) -> Result<()> {
     let project_draft = file.companion("qgz")?;
 
-    let metadata = Metadata::new(contents.provenance, contents.history.timeline, scans::tables(contents.scans));
+    let kept = contents.grown.and_then(|grown| grown.start).map(|(_, start)| start.scans.clone());
+    let metadata = Metadata::new(
+        contents.provenance,
+        contents.history.timeline,
+        kept.unwrap_or_else(|| scans::tables(contents.scans)),
+    );
     let view = write_geopackage(contents, &metadata, file, report).map_err(|error| error.in_file(file.target()))?;
     let project = qgis::Project { contents, metadata: &metadata, geopackage: file.target(), view };
     project.limits().into_iter().for_each(|warning| report.warn(warning));
@@ -111,6 +120,12 @@ fn write_geopackage(
     }
     package.add_reasons(history)?;
     drop(stage);
+    if let Some(grown) = contents.grown {
+        grown.write(&package, history, report)?;
+        grown.start.map_or(Ok(()), |(file, start)| {
+            package.copy_from(file, &start.scans).map_err(|error| error.in_file(file))
+        })?;
+    }
 
     for (scan, stored) in contents.scans.iter().zip(&metadata.scans) {
         package.add_picture(&stored.table, &scan.name, scan.picture, report)?;

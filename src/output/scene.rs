@@ -2,24 +2,34 @@
 
 use std::path::Path;
 
-use geo::{CoordsIter, Geometry, MultiPolygon, Rect};
+use geo::{Contains, CoordsIter, Geometry, InteriorPoint, MultiPolygon, Rect};
 use rustc_hash::FxHashMap;
 
 use smol_str::SmolStr;
 
+use super::grown::{LOTS, PARTS, ZONES};
 use super::layers::LAND_USE;
 use super::metadata::Metadata;
 use crate::gis::{Crs, Field, Record, Records, VectorLayer, lines_of, polygons_of, read_tiles};
 use crate::model::{
-    Backdrop, Basis, Dated, Dating, Error, Estimate, Grid, Kind, LandUsePatch, Report, Result, Scene, Window, Year,
-    class_colours,
+    Backdrop, Basis, Dated, Dating, Error, Estimate, Grid, Kind, LandUsePatch, Part, Report, Result, Scene, Style,
+    Window, Year, class_colours, use_colour,
 };
 
 /// All years, with the CRS that they are in.
 pub fn read(geopackage: &Path, metadata: &Metadata, report: &Report) -> Result<(Scene, Crs)> {
+    read_layers(geopackage, &[LAND_USE, PARTS, LOTS, ZONES], metadata, report)
+}
+
+/// As [`read`], but its lots and zones do not become land use.
+pub fn read_objects(geopackage: &Path, metadata: &Metadata, report: &Report) -> Result<(Scene, Crs)> {
+    read_layers(geopackage, &[LAND_USE, PARTS], metadata, report)
+}
+
+fn read_layers(geopackage: &Path, others: &[&str], metadata: &Metadata, report: &Report) -> Result<(Scene, Crs)> {
     let _stage = report.stage("Reading the history", None);
     let crs = VectorLayer::open(geopackage, Some(Kind::Building.layer()))?.crs()?.clone();
-    let is_shown = |name: &String| name == LAND_USE || Kind::ALL.iter().any(|kind| kind.layer() == name);
+    let is_shown = |name: &String| others.contains(&name.as_str()) || Kind::ALL.iter().any(|kind| kind.layer() == name);
     let names = VectorLayer::names(geopackage)?.into_iter().filter(is_shown);
     let layers = Error::all(names.map(|name| VectorLayer::open(geopackage, Some(&name))?.records(None)))?;
     Ok((from_layers(layers, metadata, geopackage, report), crs))
@@ -36,16 +46,50 @@ pub fn from_layers(layers: Vec<Records>, metadata: &Metadata, file: &Path, repor
         railways: Vec::new(),
         land_use: Vec::new(),
     };
+    let (mut parts, mut lots) = (FxHashMap::default(), Vec::new());
     for layer in layers {
         match Kind::ALL.into_iter().find(|kind| kind.layer() == layer.name) {
             Some(Kind::Building) => scene.buildings = objects(layer, |it| area(it).into_iter().collect(), file, report),
             Some(Kind::Street) => scene.streets = objects(layer, lines_of, file, report),
             Some(Kind::Railway) => scene.railways = objects(layer, lines_of, file, report),
             None if layer.name == LAND_USE => scene.land_use = land_use(layer),
+            None if layer.name == LOTS || layer.name == ZONES && lots.is_empty() => lots = land_use(layer),
+            None if layer.name == PARTS => parts = building_parts(layer),
             None => {}
         }
     }
+    scene.land_use.extend(lots.into_iter().map(|lot| LandUsePatch { colour: Some(use_colour(&lot.class)), ..lot }));
+    for building in &mut scene.buildings {
+        let Some(parts) = parts.get(&building.id) else { continue };
+        // A building that its user has moved or raised is no longer what its parts say.
+        let top = parts.iter().filter(|part| part.detail == 1).map(|part| part.top).fold(0.0, f32::max);
+        let is_in_place = parts[0].shape.interior_point().is_some_and(|it| building.shape.contains(&it));
+        if is_in_place && building.height.is_some_and(|height| (height - top).abs() < 0.2) {
+            building.parts.clone_from(parts);
+        }
+    }
     scene
+}
+
+fn building_parts(mut layer: Records) -> FxHashMap<SmolStr, Vec<Part>> {
+    let [id, base, height, roof, facade, detail] =
+        ["id", "base", "height", "roof", "facade", "detail"].map(|it| layer.column(it));
+    let mut parts = FxHashMap::<_, Vec<_>>::default();
+    for mut row in layer.rows.drain(..) {
+        let shapes = row.geometry.take().and_then(area).into_iter().flatten();
+        let metres =
+            |column| if let Field::Real(metres @ 0.0..2000.0) = *row.get(column) { metres as f32 } else { 0.0 };
+        parts.entry(row.get(id).text().cloned().unwrap_or_default()).or_default().extend(shapes.map(|shape| Part {
+            shape,
+            base: metres(base),
+            top: metres(height),
+            is_gabled: row.get(roof).text().is_some_and(|it| it == "gabled"),
+            style: row.get(facade).text().and_then(|it| it.parse().ok()).unwrap_or(Style::Blank),
+            detail: if row.get(detail).integer() > Some(1) { 2 } else { 1 },
+        }));
+    }
+    parts.retain(|_, parts| !parts.is_empty());
+    parts
 }
 
 fn area(geometry: Geometry) -> Option<MultiPolygon> {
@@ -87,6 +131,7 @@ fn objects<S>(mut layer: Records, shapes: impl Fn(Geometry) -> Vec<S>, file: &Pa
             start,
             end,
             source: text(source),
+            parts: Vec::new(),
             shape,
         }));
     }
@@ -111,6 +156,7 @@ fn link_sequels<S>(objects: &mut [Dated<S>]) {
 fn land_use(layer: Records) -> Vec<LandUsePatch> {
     let [series, class, colour, start, end] =
         ["layer", "class", "colour", "start_year", "end_year"].map(|name| layer.column(name));
+    let class = class.or(layer.column("use"));
     let patch = |mut row: Record| {
         let code = row.get(colour).text().and_then(|text| u32::from_str_radix(text.strip_prefix('#')?, 16).ok());
         Some(LandUsePatch {

@@ -51,7 +51,7 @@ impl Project {
             })
             .collect();
         output::write(
-            &Contents { history: &history, crs: &crs, provenance: &provenance, scans: &scans },
+            &Contents { history: &history, crs: &crs, provenance: &provenance, scans: &scans, grown: None },
             &file,
             report,
         )?;

@@ -3,6 +3,7 @@
 mod build;
 mod checksums;
 pub mod georef;
+mod grow;
 mod init;
 mod plugin_host;
 mod present;
@@ -17,6 +18,7 @@ mod validate;
 
 use std::path::{Path, PathBuf};
 
+pub use grow::Scenario;
 pub use init::init;
 pub use plugin_host::PluginHost;
 pub use present::{TodaysMap, import};

@@ -102,7 +102,11 @@ pub fn import(
         History { timeline, map, periods, conflicts: Vec::new(), reasons: Default::default(), land_use: Vec::new() };
     let inputs = checksums::of(&inputs, town.file().parent().unwrap_or(Path::new("")))?;
     let provenance = Provenance { name: town.name(), seed: 0, inputs, attribution };
-    output::write(&Contents { history: &history, crs: &crs, provenance: &provenance, scans: &[] }, &file, report)?;
+    output::write(
+        &Contents { history: &history, crs: &crs, provenance: &provenance, scans: &[], grown: None },
+        &file,
+        report,
+    )?;
     file.commit()?;
     Ok(Summary::taking(history, &crs, 0))
 }

@@ -51,16 +51,7 @@ impl Settings {
     }
 
     pub fn timeline(&self) -> Result<Timeline> {
-        let cause = match self.years.as_deref() {
-            None => "the timeline is not given".to_owned(),
-            Some(&[first, last]) => match [first, last].into_iter().find(|year| !YEARS.contains(year)) {
-                Some(year) => format!("{year} is not a possible year, from {} to {}", YEARS.start(), YEARS.end()),
-                None if first > last => "the timeline ends before it starts".to_owned(),
-                None => return Ok(Timeline { first, last }),
-            },
-            Some(_) => "the timeline is not two years".to_owned(),
-        };
-        Err(Error::new(cause).at("years").remedy("Give the first year and the present, as in years = [1800, 2020]."))
+        timeline(self.years.as_deref())
     }
 
     /// Every file that the project names, each once.
@@ -112,8 +103,21 @@ impl Settings {
     }
 }
 
+pub fn timeline(years: Option<&[Year]>) -> Result<Timeline> {
+    let cause = match years {
+        None => "the timeline is not given".to_owned(),
+        Some(&[first, last]) => match [first, last].into_iter().find(|year| !YEARS.contains(year)) {
+            Some(year) => format!("{year} is not a possible year, from {} to {}", YEARS.start(), YEARS.end()),
+            None if first > last => "the timeline ends before it starts".to_owned(),
+            None => return Ok(Timeline { first, last }),
+        },
+        Some(_) => "the timeline is not two years".to_owned(),
+    };
+    Err(Error::new(cause).at("years").remedy("Give the first year and the last, as in years = [1800, 2020]."))
+}
+
 /// `path` as seen from `folder`. A project that was written on Windows works elsewhere too.
-fn resolved(folder: &Path, path: &Path) -> PathBuf {
+pub fn resolved(folder: &Path, path: &Path) -> PathBuf {
     let as_typed = folder.join(path);
     let forward = folder.join(path.to_string_lossy().replace('\\', "/"));
     if !as_typed.exists() && forward.exists() { forward } else { as_typed }

@@ -12,6 +12,7 @@ mod export;
 mod faults;
 mod fuzz;
 mod georef;
+mod grow;
 mod import;
 mod init;
 mod landuse;

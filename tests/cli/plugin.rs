@@ -25,6 +25,10 @@ fn every_algorithm_runs_in_qgis_process() {
     for year in [1900, 2000] {
         town.tool(&format!("gdal_create -outsize 4 4 -burn 3 -a_srs EPSG:25832 -a_ullr 0 4 4 0 land-{year}.tif"));
     }
+    town.write(
+        "plan.toml",
+        "format = 1\nmethod = 'lsystem'\nyears = [2000, 2020]\npopulation = 500\nstart = 'out.gpkg'",
+    );
     let process = |arguments: &str| {
         let environment = "QT_QPA_PLATFORM=offscreen QGIS_PLUGINPATH=$PWD/plugins QGIS_CUSTOM_CONFIG_PATH=$PWD/profile";
         // Debian's wrapper passes an option that the program does not know.
@@ -38,6 +42,7 @@ fn every_algorithm_runs_in_qgis_process() {
         ("georef -- INPUT=scan.png METHOD=2 TO_CRS=EPSG:25832", "warped.tif"),
         ("read -- PROJECT=urbichron.toml YEAR=1950", "read.gpkg"),
         ("landuse -- MAPS=land-1900.tif MAPS=land-2000.tif YEAR=1950", "land.tif"),
+        ("grow -- SCENARIO=plan.toml", "grown.gpkg"),
         ("validate -- PROJECT=urbichron.toml", "validation.txt"),
     ] {
         process(&format!("run urbichron:{algorithm} OUTPUT={output}")).succeeds();

@@ -4,6 +4,7 @@
 
 mod blob;
 mod features;
+mod grown;
 mod pyramid;
 mod reasons;
 mod rtree;

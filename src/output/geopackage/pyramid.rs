@@ -28,12 +28,16 @@ impl GeoPackage {
         pyramid.walk(encode, store, &stage)
     }
 
-    fn create_tile_table(&self, table: &str, grid: Grid, finest_zoom: u32) -> Result<()> {
-        self.database.execute_batch(&format!(
+    pub(super) fn create_tiles(&self, table: &str) -> Result<()> {
+        Ok(self.database.execute_batch(&format!(
             "CREATE TABLE {table} (id INTEGER PRIMARY KEY AUTOINCREMENT, zoom_level INTEGER NOT NULL, \
              tile_column INTEGER NOT NULL, tile_row INTEGER NOT NULL, tile_data BLOB NOT NULL, \
              UNIQUE (zoom_level, tile_column, tile_row))"
-        ))?;
+        ))?)
+    }
+
+    fn create_tile_table(&self, table: &str, grid: Grid, finest_zoom: u32) -> Result<()> {
+        self.create_tiles(table)?;
         let side = (TILE << finest_zoom) as f64;
         let far_corner = grid.position(side, side);
         self.database.execute(

@@ -6,7 +6,7 @@ use crate::model::{History, Kind, Year};
 use crate::output::xml::{escape, fill};
 
 /// A label, a filter and a colour. QGIS 3.22 has no BETWEEN.
-type Class = (String, String, [u8; 3]);
+pub(super) type Class = (String, String, [u8; 3]);
 
 const UNDATED: [u8; 3] = [0xc4, 0xc2, 0xbe];
 /// From old to new. They also differ in lightness, for print and for readers who are colour-blind.
@@ -73,16 +73,19 @@ fn ages(history: &History) -> Vec<Class> {
     classes
 }
 
-fn style(kind: Kind, classes: &[Class]) -> String {
+pub(super) fn rule(number: usize, label: &str, filter: &str) -> String {
+    let key = format!("{{5d1c2a70-0000-4000-8000-{:012}}}", number + 1);
+    format!(r#"<rule symbol="{number}" label="{}" filter="{}" key="{key}"/>"#, escape(label), escape(filter))
+}
+
+pub(super) fn style(kind: Kind, classes: &[Class]) -> String {
     let symbol = match kind {
         Kind::Building => include_str!("../../../styles/classes/area.xml"),
         Kind::Street | Kind::Railway => include_str!("../../../styles/classes/line.xml"),
     };
     let (mut rules, mut symbols) = (String::new(), String::new());
     for (number, (label, filter, colour)) in classes.iter().enumerate() {
-        let key = format!("{{5d1c2a70-0000-4000-8000-{:012}}}", number + 1);
-        rules +=
-            &format!(r#"<rule symbol="{number}" label="{}" filter="{}" key="{key}"/>"#, escape(label), escape(filter));
+        rules += &rule(number, label, filter);
         symbols += &fill(symbol, &[("number", &number.to_string()), ("colour", &hex_colour(*colour))]);
     }
     fill(include_str!("../../../styles/classes/style.qml"), &[("rules", &rules), ("symbols", &symbols)])

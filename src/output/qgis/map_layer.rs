@@ -16,7 +16,10 @@ pub struct MapLayer {
     qml: String,
     /// Those that its Styles menu offers, by name.
     further_styles: Vec<(&'static str, String)>,
+    /// What that menu calls `qml`.
+    own_style: &'static str,
     shows_legend: bool,
+    is_ticked: bool,
 }
 
 impl MapLayer {
@@ -29,6 +32,8 @@ impl MapLayer {
             source: format!("./{file}|layername={table}"),
             qml: qml.to_owned(),
             further_styles: Vec::new(),
+            own_style: "",
+            is_ticked: true,
             shows_legend: true,
         }
     }
@@ -46,6 +51,8 @@ impl MapLayer {
                 &[("start", start.as_str()), ("end", end.as_str())],
             ),
             further_styles: Vec::new(),
+            own_style: "",
+            is_ticked: true,
             shows_legend: false,
         }
     }
@@ -63,22 +70,27 @@ impl MapLayer {
         self
     }
 
-    pub fn offering(self, styles: impl Into<Vec<(&'static str, String)>>) -> Self {
-        Self { further_styles: styles.into(), ..self }
+    pub fn offering(self, own_style: &'static str, styles: impl Into<Vec<(&'static str, String)>>) -> Self {
+        Self { own_style, further_styles: styles.into(), ..self }
     }
 
     pub fn showing_legend(self, shows_legend: bool) -> Self {
         Self { shows_legend, ..self }
     }
 
+    pub fn unticked(self) -> Self {
+        Self { is_ticked: false, ..self }
+    }
+
     /// Its entry in the Layers panel.
     pub fn tree_xml(&self) -> String {
         format!(
-            r#"<layer-tree-layer id="{}" name="{}" source="{}" providerKey="{}" checked="Qt::Checked" expanded="{}"/>"#,
+            r#"<layer-tree-layer id="{}" name="{}" source="{}" providerKey="{}" checked="Qt::{}" expanded="{}"/>"#,
             self.id,
             escape(&self.title),
             escape(&self.source),
             self.provider(),
+            if self.is_ticked { "Checked" } else { "Unchecked" },
             u8::from(self.shows_legend),
         )
     }
@@ -93,7 +105,8 @@ impl MapLayer {
         let menu = match self.further_styles.iter().map(entry).collect::<String>() {
             entries if entries.is_empty() => entries,
             entries => format!(
-                r#"<map-layer-style-manager current="Known or guessed"><map-layer-style name="Known or guessed"/>{entries}</map-layer-style-manager>"#
+                r#"<map-layer-style-manager current="{0}"><map-layer-style name="{0}"/>{entries}</map-layer-style-manager>"#,
+                self.own_style
             ),
         };
         format!(

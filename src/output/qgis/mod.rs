@@ -3,11 +3,13 @@
 mod class_styles;
 mod land_use_style;
 mod map_layer;
+mod parcel_styles;
 mod project;
 
 use crate::model::Kind;
 pub use class_styles::further_styles;
 pub use land_use_style::land_use_style;
+pub use parcel_styles::{parcel_styles, traffic_style, use_style};
 pub use project::Project;
 
 pub const CONFLICT_STYLE: &str = include_str!("../../../styles/conflicts.qml");

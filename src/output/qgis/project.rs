@@ -17,6 +17,8 @@ use crate::output::layers::{CONFLICTS, LAND_USE};
 use crate::output::metadata::Metadata;
 use crate::output::xml::{self, escape};
 
+use crate::output::grown::TRAFFIC;
+
 pub struct Project<'a> {
     pub contents: &'a Contents<'a>,
     pub metadata: &'a Metadata,
@@ -89,8 +91,17 @@ impl Project<'_> {
         let mut layers = vec![conflicts.showing_legend(!history.conflicts.is_empty())];
         for (kind, title) in [(Kind::Railway, "Railways"), (Kind::Street, "Streets"), (Kind::Building, "Buildings")] {
             let layer = MapLayer::vector(&file, kind.layer(), title, object_style(kind))
-                .offering(super::further_styles(history, kind));
+                .offering("Known or guessed", super::further_styles(history, kind));
             layers.push(layer.showing_legend(history.map.of_kind(kind).next().is_some()));
+        }
+        if self.contents.grown.is_some_and(|grown| !grown.generated.traffic.is_empty()) {
+            layers.insert(1, MapLayer::vector(&file, TRAFFIC, "Traffic", &super::traffic_style()).unticked());
+        }
+        for (table, title, rows) in self.contents.grown.iter().flat_map(|grown| grown.parcels()) {
+            layers.push(
+                MapLayer::vector(&file, table, title, &super::use_style(rows))
+                    .offering("Use", super::parcel_styles(rows)),
+            );
         }
         layers
     }

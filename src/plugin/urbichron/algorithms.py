@@ -116,6 +116,7 @@ COMMANDS: dict[str, tuple[str, list[Option], str | None]] = {
     "read": ("Read what a scan draws", [PROJECT, number("YEAR", "Year of the scan", "--year")], GEOPACKAGE),
     "landuse": ("Interpolate land use", [MAPS, YEARS, number("YEAR", "Year to draw", "--at")], None),
     "export": ("Export a year", EXPORT, VECTORS),
+    "grow": ("Grow a made-up town", [file("SCENARIO", "Scenario file"), SEED], GEOPACKAGE),
     "validate": ("Validate the guesses", [PROJECT, SEED], "Text (*.txt)"),
 }
 

@@ -61,7 +61,8 @@ class AlignTab(Tab):
 
     def command(self, points: Path | None = None) -> list[Any]:
         project, settings = self.workspace.project, self.settings()
-        options = {key: settings[key] for key in ("crs", "map", "dpi", "orientation") if key in settings and not points}
+        keys: list[str] = [] if points else ["crs", "map", "dpi", "orientation"]
+        options = {key: settings[key] for key in keys if key in settings}
         if points or "points" in settings:
             options["points"] = points or project.resolve(settings["points"])
         return ["georef", project.resolve(settings["image"]), *(f"--{key}={value}" for key, value in options.items())]

@@ -1,6 +1,6 @@
 //! The town as the page reads it; `scripts/town.js` describes each field. Lists of small differences pack best.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -118,6 +118,7 @@ struct Solids {
     eaves: Vec<i32>,
     rise: Vec<i32>,
     facade: Vec<usize>,
+    detail: Vec<u8>,
 }
 
 #[derive(Default, Serialize)]
@@ -216,6 +217,7 @@ impl<'a> Town<'a> {
         for solid in &solids {
             self.solids.sheets.push(&solid.top, origin);
             self.solids.row.push(solid.building - std::mem::replace(&mut last_row, solid.building));
+            self.solids.detail.push(solid.detail);
             self.solids.base.push(decimetres(solid.base));
             self.solids.eaves.push(decimetres(solid.eaves));
             self.solids.rise.push(decimetres(solid.rise));
@@ -264,24 +266,9 @@ impl<'a> Town<'a> {
     }
 }
 
-/// Gaps take the height of the nearest pixel that has one.
-fn heights(Surface { grid, mut values }: Surface, origin: Coord) -> Value {
-    let mut known: VecDeque<_> = (0..values.len()).filter(|&at| values[at].is_finite()).collect();
-    while let Some(at) = known.pop_front() {
-        let column = at % grid.columns;
-        let sides = [
-            (column > 0).then(|| at - 1),
-            (column + 1 < grid.columns).then_some(at + 1),
-            at.checked_sub(grid.columns),
-            Some(at + grid.columns),
-        ];
-        for side in sides.into_iter().flatten() {
-            if values.get(side).is_some_and(|value| !value.is_finite()) {
-                values[side] = values[at];
-                known.push_back(side);
-            }
-        }
-    }
+fn heights(mut terrain: Surface, origin: Coord) -> Value {
+    terrain.fill_gaps();
+    let Surface { grid, values } = terrain;
     let mut last = 0;
     let steps =
         values.into_iter().map(|it| decimetres(it.clamp(-1e4, 1e4))).map(|it| it - std::mem::replace(&mut last, it));

@@ -3,6 +3,7 @@
 use geo::Coord;
 
 use super::grid_layer::{Fill, Intervals, Layer, colour_at};
+use crate::model::Style;
 use crate::show::canvas::{Colour, INK, WHITE, ramp, rgb};
 
 /// The width of a bay and the height of a storey, in metres.
@@ -11,17 +12,6 @@ pub const TEXTURE_SIDE: usize = 256;
 const VARIANTS: usize = 4;
 const GLASS: [Colour; 4] = [rgb(0x34424e), rgb(0x44566a), rgb(0x2b343d), rgb(0x5d7284)];
 const PAINT: Colour = rgb(0xf1ede2);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Style {
-    House,
-    Flats,
-    Shops,
-    Offices,
-    Works,
-    Church,
-    Blank,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Facade {

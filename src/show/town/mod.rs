@@ -7,11 +7,15 @@ mod sort;
 mod trees;
 
 use geo::orient::Direction;
-use geo::{Area, Coord, CoordsIter, Line, LinesIter, MultiPolygon, Orient, Polygon, TriangulateEarcut};
+use geo::{
+    Area, BoundingRect, Contains, Coord, CoordsIter, Line, MultiPolygon, Orient, Polygon, TriangulateEarcut,
+    Vector2DOps,
+};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
 
-use crate::model::{Dated, Scene, noise};
+use crate::model::{Dated, Part, Scene, noise};
 pub use facade::{BAY, Facade, TEXTURE_SIDE};
 use roof::Ridge;
 use sort::Sort;
@@ -29,6 +33,8 @@ pub struct Solid {
     /// Of the ridge above the eaves.
     pub rise: f32,
     pub facade: Facade,
+    /// Above 1, it is drawn only from near.
+    pub detail: u8,
 }
 
 /// A polygon as triangles, which run anticlockwise.
@@ -72,22 +78,41 @@ impl Sheet {
 }
 
 pub fn solids(scene: &Scene) -> Vec<Solid> {
-    let key = |side: Line| [side.start.x, side.start.y, side.end.x, side.end.y].map(|it| (it * 5.0).round() as i32);
-    let outlines: Vec<_> = scene.buildings.par_iter().map(|it| it.shape.orient(Direction::Default)).collect();
-    let sides: FxHashSet<_> = outlines.iter().flat_map(MultiPolygon::lines_iter).map(key).collect();
-    // A neighbour's ring runs along the same wall the other way.
-    let is_shared = |side: Line| sides.contains(&key(Line::new(side.end, side.start)));
-    let shape = |(number, (building, outline)): (usize, (&Dated<MultiPolygon>, &MultiPolygon))| {
-        let (sort, height) = (Sort::of(building), height_of(building));
-        let solid = |polygon: &Polygon| {
-            let ridge = sort.pitch().and_then(|pitch| Ridge::over(polygon, pitch, height, is_shared));
-            let (top, rise) =
-                ridge.and_then(|it| Some((it.sheet(polygon)?, it.rise))).unwrap_or_else(|| (Sheet::flat(polygon), 0.0));
-            let facade = Facade::new(sort.style(), noise(1, polygon.exterior()[0]));
-            Solid { building: number, top, base: 0.0, eaves: height - rise, rise, facade }
-        };
-        outline.iter().filter(|polygon| polygon.unsigned_area() > 0.0).map(solid).collect::<Vec<_>>()
+    /// A wall with another building this near is a party wall.
+    const TOUCHING: f64 = 0.4;
+    let entry = |(number, building): (usize, &Dated<MultiPolygon>)| {
+        building.shape.bounding_rect().map(|it| GeomWithData::new(Rectangle::from_corners(it.min(), it.max()), number))
     };
-    let all = scene.buildings.par_iter().zip(&outlines).enumerate().flat_map_iter(shape);
-    all.filter(|solid| !solid.top.triangles.is_empty()).collect()
+    let index = RTree::bulk_load(scene.buildings.iter().enumerate().filter_map(entry).collect());
+    let shape = |(number, building): (usize, &Dated<MultiPolygon>)| {
+        let is_shared = |side: Line| {
+            let Some(way) = side.delta().try_normalize().filter(|_| side.delta().magnitude_squared() > 9.0) else {
+                return false;
+            };
+            let beyond = side.start + side.delta() / 2.0 + way.right() * TOUCHING;
+            let mut others = index.locate_all_at_point(beyond).map(|entry| &scene.buildings[entry.data]);
+            others.any(|other| other.id != building.id && other.shape.contains(&beyond))
+        };
+        let (sort, lot) = (Sort::of(building), noise(1, building.shape.0[0].exterior()[0]));
+        let solid = |polygon: &Polygon, [base, height]: [f32; 2], pitch: Option<_>, style, detail| {
+            let polygon = polygon.orient(Direction::Default);
+            let ridge = pitch.and_then(|pitch| Ridge::over(&polygon, pitch, height - base, is_shared));
+            let (top, rise) = ridge
+                .and_then(|it| Some((it.sheet(&polygon)?, it.rise)))
+                .unwrap_or_else(|| (Sheet::flat(&polygon), 0.0));
+            Solid { building: number, top, base, eaves: height - rise, rise, facade: Facade::new(style, lot), detail }
+        };
+        let part =
+            |it: &Part| solid(&it.shape, [it.base, it.top], it.is_gabled.then_some((0.85, 30.0)), it.style, it.detail);
+        let whole = building.shape.iter().filter(|polygon| building.parts.is_empty() && polygon.unsigned_area() > 0.0);
+        let whole = whole.map(|polygon| solid(polygon, [0.0, height_of(building)], sort.pitch(), sort.style(), 1));
+        whole.chain(building.parts.iter().map(part)).collect::<Vec<_>>()
+    };
+    scene
+        .buildings
+        .par_iter()
+        .enumerate()
+        .flat_map_iter(shape)
+        .filter(|solid| !solid.top.triangles.is_empty())
+        .collect()
 }

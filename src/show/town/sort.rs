@@ -2,8 +2,7 @@
 
 use geo::{Area, MultiPolygon};
 
-use super::facade::Style;
-use crate::model::Dated;
+use crate::model::{Dated, Style};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sort {

@@ -19,7 +19,7 @@ export function buildingOutline(town, solids, isFar) {
   const [outline, { sheets, base, eaves, rise }] = [new Outline(5), town.solids];
   /** @type {number[]} */
   const roofs = [];
-  for (const solid of solids) {
+  for (const solid of solids.filter((it) => !isFar || town.solids.detail[it] < 2)) {
     const floor = base[solid] > 0 || town.isFlat ? base[solid] / 10 : -FOUNDATION_METRES;
     /** @type {number[]} */
     const tops = [];

@@ -14,7 +14,7 @@ import { part } from "./dom.js";
  * @typedef {object} Packed
  * @property {{name: string, first: number, last: number, credits: string[], view: Box, bounds: Box}} about
  * @property {Rows} rows
- * @property {{sheets: PackedSheets} & Record<"row" | "base" | "eaves" | "rise" | "facade", number[]>} solids
+ * @property {{sheets: PackedSheets} & Record<"row" | "base" | "eaves" | "rise" | "facade" | "detail", number[]>} solids
  * @property {Record<"sizes" | "points" | "row" | "width", number[]>} lines
  * @property {{sheets: PackedSheets, years: number[], colours: number[], grain: number}} land
  * @property {{points: number[], years: number[], spacing: number}} trees

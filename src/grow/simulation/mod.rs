@@ -1,0 +1,314 @@
+//! The geometric simulation of Weber, Müller, Wonka and Gross (2009), a year at a step.
+
+mod estate;
+mod expansion;
+mod market;
+mod traffic;
+mod uses;
+
+use std::f64::consts::FRAC_PI_2;
+
+use fastrand::Rng;
+use geo::{Area, BoundingRect, Centroid, Coord, Line, MultiPolygon};
+
+use super::lots::subdivide;
+use super::network::{Field, Graph, Sprout, spread};
+use super::plot::blocks;
+use super::region::{Region, length, middle, nearest_on, turned, unit};
+use super::{Flow, Form, PatternKind, Plan, Site, Town, warn_of_shortfall};
+use crate::model::statistics::mean;
+use crate::model::{Report, StreetRank, Year};
+use estate::Estate;
+use expansion::Expansion;
+use market::{Holding, Market};
+use traffic::Traffic;
+pub use uses::{Measure, SimulationSettings, UseSettings};
+
+struct Simulation<'a> {
+    site: &'a Site,
+    plan: &'a Plan,
+    graph: Graph,
+    expansion: Expansion<'a>,
+    traffic: Traffic,
+    market: Market<'a>,
+    estate: Estate,
+    vacant: Vec<usize>,
+    paint: Vec<(usize, Region)>,
+    /// By edge.
+    flows: Vec<Vec<Flow>>,
+    dice: Rng,
+}
+
+pub fn generate(site: &Site, plan: &Plan, mut graph: Graph, dice: &mut Rng, report: &Report) -> Town {
+    let years = site.ground.years.first..=site.ground.years.last;
+    let stage = report.stage("Simulating", Some(years.clone().count() as u64));
+    graph.link_parts(site);
+    let affinities = plan
+        .uses
+        .iter()
+        .map(|from| plan.uses.iter().map(|to| from.trips_to.get(&to.name).copied().unwrap_or(1.0)).collect());
+    let mut town = Simulation {
+        expansion: Expansion::new(site, &mut graph, plan.simulation.scatter, dice),
+        traffic: Traffic { streets: Vec::new(), affinities: affinities.collect(), turn_metres: plan.simulation.turn },
+        market: Market::new(site, &plan.uses),
+        estate: Estate::default(),
+        vacant: Vec::new(),
+        paint: Vec::new(),
+        flows: Vec::new(),
+        dice: dice.fork(),
+        site,
+        plan,
+        graph,
+    };
+    town.count_the_starting_town();
+    for year in years {
+        town.step(year);
+        stage.advance(1);
+    }
+    warn_of_shortfall(town.estate.residents, plan, site, report);
+    let Simulation { graph, estate: Estate { mut buildings, mut parcels, .. }, flows, .. } = town;
+    buildings.retain(|(_, years)| !years.is_empty());
+    parcels.retain(|parcel| !parcel.years.is_empty());
+    Town { graph, buildings, lots: parcels, zones: Vec::new(), flows }
+}
+
+impl Simulation<'_> {
+    /// Its buildings make trips too, as if each had two storeys of homes.
+    fn count_the_starting_town(&mut self) {
+        self.traffic.follow(&self.graph);
+        for (_, footprint) in self.site.buildings_near(self.site.ground.grid.bounds(), 0.0) {
+            let Some(bounds) = footprint.bounding_rect() else { continue };
+            let gap = |edge: &usize| length(nearest_on(self.graph.line(*edge), bounds.center()) - bounds.center());
+            let near = self.graph.near(bounds, 30.0).into_iter().filter(|&edge| self.graph.edges[edge].has_frontage());
+            if let Some(edge) = near.min_by(|a, b| gap(a).total_cmp(&gap(b))) {
+                self.traffic.streets[edge].people += 2.0 * footprint.unsigned_area() / Form::House.floor_per_person();
+            }
+        }
+    }
+
+    fn step(&mut self, year: Year) {
+        let target = self.plan.population.at(year).unwrap_or_default();
+        self.steer(year, target);
+        self.graph.open_roads(year);
+        self.review(year);
+        self.develop(year, target);
+        if self.plan.population.at(year - 1).is_some_and(|before| target < before) {
+            self.abandon(year, target);
+        }
+        self.traffic.update(&self.graph, year, &mut self.dice);
+        self.build_streets(year);
+    }
+
+    fn steer(&mut self, year: Year, target: f64) {
+        let so_far = || self.plan.changes.iter().filter(|change| change.year <= year);
+        // Unless it is given, land gets dearer as the town grows.
+        self.estate.price = so_far()
+            .filter_map(|change| change.price)
+            .next_back()
+            .unwrap_or(100.0 * (target.max(500.0) / 10_000.0).powf(0.12));
+        for change in so_far().filter(|change| change.year == year) {
+            change.centres.iter().for_each(|centres| self.expansion.move_centres(centres));
+            change.goals.iter().for_each(|&(usage, goal)| self.market.goals[usage] = goal);
+            for (usage, area) in change.paint.iter().map(|(usage, area)| (*usage, Region::new(area.clone()))) {
+                for number in 0..self.market.lots.len() {
+                    let (at, since) = (self.market.lots[number].place.at, self.market.lots[number].since);
+                    if area.contains(at) {
+                        self.market.change(number, usage, since);
+                        self.market.lots[number].is_painted = true;
+                        since.into_iter().for_each(|_| self.estate.record(number, year, &self.market));
+                    }
+                }
+                self.paint.push((usage, area));
+            }
+        }
+    }
+
+    fn review(&mut self, year: Year) {
+        self.traffic.follow(&self.graph);
+        self.estate.mean_value = mean(self.market.lots.iter().map(|lot| lot.value)).max(0.3);
+        for number in 0..self.market.lots.len() {
+            if self.market.lots[number].since.is_none() {
+                continue;
+            }
+            let is_due = 100.0 * self.dice.f64() < self.plan.simulation.review;
+            if is_due
+                && (self.market.review(number, &self.traffic, &mut self.dice)
+                    || self.estate.is_stale(number, self.market.lots[number].value))
+            {
+                self.estate.record(number, year, &self.market);
+            }
+            if self.dice.f64() < self.estate.risk(number, year, &self.market) {
+                self.estate.build(number, year, &self.market, self.site, &mut self.traffic, &mut self.dice);
+            }
+        }
+    }
+
+    /// Builds on the most wanted lots until the people are housed, and plans more whenever few are left.
+    fn develop(&mut self, year: Year, target: f64) {
+        const LEAST_CHOICE: usize = 150;
+        const BATCH: usize = 25;
+        let mut locked = Vec::new();
+        while self.estate.residents < target {
+            while self.vacant.len() < LEAST_CHOICE && self.plan_quarter() {}
+            let gluts: Vec<_> = (0..self.plan.uses.len()).map(|usage| self.market.glut(usage)).collect();
+            let key = |lot: &Holding| {
+                self.expansion.remoteness(lot.place.at)
+                    + 150.0 * (lot.character - lot.value)
+                    + 4000.0 * gluts[lot.usage]
+            };
+            self.vacant.sort_by_cached_key(|&number| -key(&self.market.lots[number]) as i64);
+            if self.vacant.is_empty() {
+                break;
+            }
+            for _ in 0..BATCH {
+                let Some(number) = self.vacant.pop_if(|_| self.estate.residents < target) else { break };
+                let lot = &mut self.market.lots[number];
+                lot.street = self.graph.street_at(lot.lot.gate()).unwrap_or(lot.street);
+                if !self.graph.build(lot.street, year) {
+                    locked.push(number);
+                    continue;
+                }
+                self.market.change(number, self.market.lots[number].usage, Some(year));
+                self.estate.build(number, year, &self.market, self.site, &mut self.traffic, &mut self.dice);
+            }
+        }
+        self.vacant.extend(locked);
+    }
+
+    /// The outermost lots go first.
+    fn abandon(&mut self, year: Year, target: f64) {
+        let mut developed: Vec<_> =
+            (0..self.market.lots.len()).filter(|&number| self.market.lots[number].since.is_some()).collect();
+        developed.sort_by_cached_key(|&number| self.expansion.remoteness(self.market.lots[number].place.at) as i64);
+        while let Some(number) = developed.pop_if(|_| self.estate.residents > target + 1e-6 || target == 0.0) {
+            self.estate.demolish(number, year, &self.market, &mut self.traffic);
+            self.market.change(number, self.market.lots[number].usage, None);
+            self.estate.record(number, year, &self.market);
+            self.vacant.push(number);
+        }
+    }
+
+    /// The use that is painted at a place, or else the best one, with its value and whether it is painted.
+    fn use_of(&self, at: Coord, area: f64) -> (usize, f64, bool) {
+        let (best, value) = self.market.best_use(&self.market.place(at, area));
+        self.paint
+            .iter()
+            .rev()
+            .find(|(_, area)| area.contains(at))
+            .map_or((best, value, false), |(usage, _)| (*usage, value, true))
+    }
+
+    /// False if no land is left.
+    fn plan_quarter(&mut self) -> bool {
+        let Some(land) = self.expansion.next_quarter(&mut self.graph, &mut self.dice) else { return false };
+        self.fill_with_streets(&land);
+        self.traffic.follow(&self.graph);
+        let mut blocks = blocks(&land, &self.graph);
+        blocks.sort_by_cached_key(|block| block.polygon().centroid().map(|it| self.expansion.remoteness(it.0) as i64));
+        for block in blocks {
+            let Some(centre) = block.polygon().centroid() else { continue };
+            let ((usage, value, is_painted), character) = (self.use_of(centre.0, block.area()), self.dice.f64());
+            for lot in subdivide(block, |_| self.plan.uses[usage].lot_size(), &mut self.dice) {
+                let outline = lot.plot.polygon();
+                let Some((street, at)) =
+                    self.graph.street_at(lot.gate()).zip(outline.centroid()).filter(|_| self.site.is_vacant(&outline))
+                else {
+                    continue;
+                };
+                let place = self.market.place(at.0, lot.plot.area());
+                self.graph.reserve(&outline);
+                self.vacant.push(self.market.lots.len());
+                self.market.add(Holding {
+                    lot,
+                    outline,
+                    place,
+                    street,
+                    usage,
+                    value,
+                    character,
+                    is_painted,
+                    since: None,
+                    neighbours: Vec::new(),
+                });
+            }
+        }
+        true
+    }
+
+    /// In the pattern and at the spacing of the quarter's best use.
+    fn fill_with_streets(&mut self, land: &MultiPolygon) {
+        let Some((bounds, centre)) = land.bounding_rect().zip(land.centroid()) else { return };
+        let (usage, region) =
+            (&self.plan.uses[self.use_of(centre.0, land.unsigned_area()).0], Region::new(land.clone()));
+        let (graph, [short, long]) = (&mut self.graph, self.site.ground.streets.block);
+        let mut borders = graph.near(bounds, 0.0);
+        borders.retain(|&edge| graph.edges[edge].has_frontage());
+        borders.sort_by_cached_key(|&edge| length(middle(graph.line(edge)) - centre.0) as i64);
+        let sprouts = borders.iter().flat_map(|&edge| {
+            [FRAC_PI_2, -FRAC_PI_2]
+                .map(|turn| (graph.edges[edge].ends[0], turned(unit(graph.line(edge).delta()), turn)))
+        });
+        let sprouts = sprouts.filter(|&(node, way)| region.contains(graph.nodes[node].at + way * 25.0));
+        let sprouts: Vec<_> =
+            sprouts.zip(0..).map(|((node, way), order)| Sprout { node, way, delay: 8 * order }).collect();
+        let (angle, short) =
+            (sprouts.first().map(|it| it.way.y.atan2(it.way.x)), short.max(1.8 * usage.lot_size()[1]).min(160.0));
+        let field = Field {
+            site: self.site,
+            block: [short, long.max(short)],
+            otherwise: (usage.pattern.unwrap_or(PatternKind::Basic), angle),
+        };
+        spread(
+            graph,
+            sprouts,
+            field,
+            &mut |street: Line| [0.2, 0.6].iter().all(|&it| region.contains(street.start + street.delta() * it)),
+            &mut self.dice,
+        );
+    }
+
+    /// Builds and widens what the traffic calls for, and notes each marked change of it.
+    fn build_streets(&mut self, year: Year) {
+        let [to_build, to_collector, to_main] = self.plan.simulation.traffic;
+        for (edge, street) in self.traffic.streets.iter().enumerate() {
+            if edge == self.flows.len() {
+                self.flows.push(
+                    self.graph.edges[edge]
+                        .parent
+                        .map(|parent| self.flows[parent].iter().filter(|it| it.year < year).copied().collect())
+                        .unwrap_or_default(),
+                );
+            }
+            if f64::from(street.traffic) >= to_build {
+                self.graph.build(edge, year);
+            }
+        }
+        for ((edge, street), flows) in self
+            .graph
+            .edges
+            .iter()
+            .zip(&self.traffic.streets)
+            .zip(&mut self.flows)
+            .filter(|((edge, _), _)| edge.built.is_some())
+        {
+            let (traffic, last) = (f64::from(street.traffic), flows.last());
+            let needed = if traffic >= to_main {
+                StreetRank::Main
+            } else if traffic >= to_collector {
+                StreetRank::Collector
+            } else {
+                StreetRank::Local
+            };
+            let rank = if edge.existing.is_some() || edge.opens.is_some() {
+                edge.rank
+            } else {
+                needed.min(edge.rank).max(last.map_or(StreetRank::Local, |it| it.rank))
+            };
+            let has_changed = |last: &Flow| {
+                let ratio = (traffic + 100.0) / (f64::from(last.traffic) + 100.0);
+                last.rank != rank || !(0.6..1.6).contains(&ratio) && year - last.year >= 3
+            };
+            flows.extend(last.is_none_or(has_changed).then_some(Flow { year, traffic: street.traffic, rank }));
+        }
+    }
+}

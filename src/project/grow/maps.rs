@@ -1,0 +1,140 @@
+//! A scenario's control maps, which are rasters or layers of polygons.
+
+use std::path::Path;
+
+use geo::indexed::IntervalTreeMultiPolygon;
+use geo::{BooleanOps, BoundingRect, Buffer, Contains, Intersects, MultiPolygon, unary_union};
+use smol_str::SmolStr;
+
+use crate::gis::{Crs, VectorLayer, lines_of, read_surface, valid_area};
+use crate::grow::{Road, ZoneUse};
+use crate::model::{Error, Grid, Report, Result, Surface, Year, parse_number};
+
+pub struct Maps<'a> {
+    pub grid: Grid,
+    pub crs: &'a Crs,
+    pub report: &'a Report,
+}
+
+pub fn is_raster(file: &Path) -> bool {
+    let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    ["tif", "tiff", "vrt", "asc", "img", "png", "jp2"].contains(&extension.as_str())
+}
+
+impl Maps<'_> {
+    /// The polygons in the order of the file, each with what `parse` makes of the first of these fields.
+    pub fn polygons<T>(
+        &self,
+        file: &Path,
+        fields: &[&str],
+        parse: impl Fn(Option<&str>) -> Result<T>,
+    ) -> Result<Vec<(T, MultiPolygon)>> {
+        let layer = VectorLayer::open(file, None)?;
+        layer.check_near(Some(self.grid.bounds()), self.crs)?;
+        let features = layer.read(&[fields.iter().find_map(|name| layer.field(name))], self.crs)?;
+        Error::all(features.into_iter().filter_map(|mut feature| {
+            let Some(area) = feature.geometry.take().and_then(valid_area) else {
+                self.report.skip(file, "features that are no area", format_args!("feature {}", feature.number));
+                return None;
+            };
+            Some(
+                parse(feature.values[0].as_ref().map(SmolStr::as_str))
+                    .map(|it| (it, area))
+                    .map_err(|it| layer.locate(&feature, it)),
+            )
+        }))
+    }
+
+    /// Its polygons, or its pixels above zero.
+    pub fn area(&self, file: Option<&Path>) -> Result<MultiPolygon> {
+        match file {
+            None => Ok(MultiPolygon::empty()),
+            Some(file) if is_raster(file) => {
+                let mut marked = self.raster(file)?;
+                let most = marked.values.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
+                marked.values.iter_mut().for_each(|value| *value /= most);
+                Ok(marked.above(0.5))
+            }
+            Some(file) => Ok(unary_union(self.polygons(file, &[], |_| Ok(()))?.iter().map(|(_, area)| area))),
+        }
+    }
+
+    /// Its pixels, or the field `value` of its polygons, and zero elsewhere.
+    pub fn numbers(&self, file: &Path, default: Option<f64>) -> Result<Surface> {
+        if is_raster(file) {
+            return self.raster(file);
+        }
+        let parse = |text: Option<&str>| {
+            text.map_or(default, parse_number).filter(|it| (0.0..1e6).contains(it)).ok_or_else(|| {
+                Error::new("it has no number from 0 up in the field `value`").remedy("Add that field, and fill it in.")
+            })
+        };
+        let mut values = vec![0.0; self.grid.pixel_count()];
+        for (value, area) in self.polygons(file, &["value"], parse)? {
+            let (index, Some(bounds)) = (IntervalTreeMultiPolygon::new(&area), area.bounding_rect()) else { continue };
+            let rows = values.chunks_mut(self.grid.columns).enumerate();
+            for (row, values) in rows.filter(|(row, _)| {
+                (bounds.min().y..bounds.max().y).contains(&self.grid.position(0.0, *row as f64 + 0.5).y)
+            }) {
+                let places = (0..).map(|column| self.grid.centre_of(row * self.grid.columns + column));
+                values
+                    .iter_mut()
+                    .zip(places)
+                    .filter(|(_, at)| bounds.intersects(at) && index.contains(at))
+                    .for_each(|(it, _)| *it = value as f32);
+            }
+        }
+        Ok(Surface { grid: self.grid, values })
+    }
+
+    fn raster(&self, file: &Path) -> Result<Surface> {
+        let mut surface = read_surface(file, self.grid, self.crs)?;
+        surface.values.iter_mut().for_each(|value| *value = value.max(0.0));
+        Ok(surface)
+    }
+
+    /// Polygons with a field `use`, or a raster with 1, 2 and 3 for the three uses.
+    pub fn zones(&self, file: &Path) -> Result<Vec<(ZoneUse, MultiPolygon)>> {
+        if is_raster(file) {
+            let codes = self.raster(file)?;
+            let zone = |(code, kind): (f32, ZoneUse)| {
+                let marked = Surface {
+                    grid: self.grid,
+                    values: codes.values.iter().map(|it| f32::from((it - code).abs() < 0.5)).collect(),
+                };
+                // Blending leaves a seam of the codes between, which is thinner than this.
+                (kind, marked.above(0.5).buffer(-self.grid.pixel_width).buffer(2.0 * self.grid.pixel_width))
+            };
+            return Ok([(1.0, ZoneUse::Residential), (2.0, ZoneUse::Commercial), (3.0, ZoneUse::Industrial)]
+                .map(zone)
+                .into());
+        }
+        let missing = || {
+            Error::new("it has no `use`").remedy(format!("Add that field, with one of {}.", ZoneUse::WORDS.join(", ")))
+        };
+        self.polygons(file, &["use", "zone", "class"], |text| text.ok_or_else(missing)?.parse())
+    }
+
+    /// Cut off at the edge of the maps.
+    pub fn roads(&self, file: &Path, year: Year) -> Result<Vec<Road>> {
+        let (layer, mut roads) = (VectorLayer::open(file, None)?, Vec::new());
+        for feature in layer.read(&[], self.crs)? {
+            let lines =
+                self.grid.bounds().to_polygon().clip(&feature.geometry.into_iter().flat_map(lines_of).collect(), false);
+            if lines.0.is_empty() {
+                self.report.skip(
+                    file,
+                    "features that are no line within the area",
+                    format_args!("feature {}", feature.number),
+                );
+            }
+            roads.extend(lines.into_iter().map(|line| Road {
+                line,
+                year,
+                file: file.to_owned(),
+                feature: feature.number,
+            }));
+        }
+        Ok(roads)
+    }
+}
