@@ -16,10 +16,10 @@ from timing import measure
 WITHOUT_BUILDINGS = "[citysack]\nbuildings = false"
 # The method, its last year, and the rest of the scenario.
 CASES = [
-    ("lsystem", 2000, "population = 90000"),
-    ("lsystem", 2000, "population = 900000"),
-    ("simulation", 1950, "population = 45000"),
-    ("simulation", 1950, "population = 450000"),
+    ("lsystem", 2000, "population = 112000"),
+    ("lsystem", 2000, "population = 1180000"),
+    ("simulation", 1950, "population = 58000"),
+    ("simulation", 1950, "population = 660000"),
     ("citysack", 1980, f"population = 4000000\nhectares = 64000\n{WITHOUT_BUILDINGS}"),
 ]
 

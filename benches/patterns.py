@@ -17,7 +17,7 @@ SAMPLES = Path(__file__).resolve().parent.parent / "sample-data/scenarios"
 NO_TRAFFIC = {"footway", "path", "cycleway", "service", "steps", "track", "bridleway", "pedestrian", "platform"}
 # Smaller faces are traffic islands, and larger ones fields.
 BLOCK_HECTARES = (0.1, 25)
-FLAT = 'format = 1\nmethod = "lsystem"\nyears = [1900, 2000]\npopulation = 12000\n'
+FLAT = 'format = 1\nmethod = "lsystem"\nyears = [1900, 2000]\npopulation = 15000\n'
 
 
 def hill(folder: Path) -> str:

@@ -3,6 +3,7 @@
 Usage: python3 benches/realism.py BINARY TOWN.osm.pbf FOLDER [--years 1960 2020] [--seeds 5]
 
 The town's buildings need true years. Every method gets the same start, water and number of new cells.
+Without OpenBLAS (libopenblas0), the similarities take a quarter of an hour.
 """
 
 import argparse
@@ -22,6 +23,8 @@ CELL = 50
 NEIGHBOURHOODS = (4, 8, 16)
 # Smaller waters are mostly the ponds and canals of later estates, which would give their sites away.
 LEAST_WATER = 100_000
+# An extract cuts the outline of a long river open, so its middle line is widened by this much too.
+RIVER_REACH = 75
 # Streets have no true years. Those this near to a building of the start are taken to be as old.
 STREET_REACH = 60
 
@@ -41,6 +44,15 @@ class Town:
             osm,
             "water",
             f"SELECT geometry FROM multipolygons WHERE \"natural\" = 'water' AND ST_Area(geometry, 0) > {LEAST_WATER}",
+        )
+        self.copy(osm, "rivers", "SELECT geometry FROM lines WHERE waterway = 'river'")
+        banks = {"SQLStatement": f"SELECT ST_Buffer(geometry, {RIVER_REACH}) FROM rivers", "layerName": "water"}
+        gdal.VectorTranslate(
+            str(folder / "water.gpkg"),
+            str(folder / "rivers.gpkg"),
+            accessMode="append",
+            geometryType="MULTIPOLYGON",
+            **banks,
         )
         self.start = self.cells("today.gpkg", "buildings", f"start_year <= {first}")
         self.open = ~self.start & ~self.cells("water.gpkg", "water", None, all_touched=False)

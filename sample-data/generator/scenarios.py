@@ -82,9 +82,8 @@ def main() -> None:
         [(60, -700), (30, -130), (-40, 500), (-60, 1050)],
     ]
     write_layer("roads", "LineString", [(points, {}) for points in roads])
-    # The fields north-west of the sample town's station.
-    district = [(-6100, 330), (-5450, 430), (-5300, 1200), (-6150, 1150)]
-    write_layer("district", "Polygon", [([(x + 1400, y) for x, y in district], {})])
+    # The fields south-east of the sample town.
+    write_layer("district", "Polygon", [([(-4680, -750), (-3900, -750), (-3900, -270), (-4680, -310)], {})])
 
 
 if __name__ == "__main__":

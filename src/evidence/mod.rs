@@ -13,7 +13,7 @@ use std::path::Path;
 
 pub use facts::FactsSettings;
 pub use paint::PaintSettings;
-pub use sizes::{read_hectares, read_sizes};
+pub use sizes::{read_census, read_sizes};
 pub use survey::SurveySettings;
 pub use value::parse_attribute;
 

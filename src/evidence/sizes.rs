@@ -6,6 +6,7 @@ use crate::gis::{Row, Table};
 use crate::model::{Error, Report, Result, Year, parse_date, parse_number};
 
 const SIZES: [&str; 7] = ["dwellings", "buildings", "houses", "households", "population", "inhabitants", "count"];
+const PEOPLE: [&str; 3] = ["population", "inhabitants", "residents"];
 
 /// The sizes in rising order of year.
 pub fn read_sizes(file: &Path, report: &Report) -> Result<Vec<(Year, f64)>> {
@@ -13,10 +14,11 @@ pub fn read_sizes(file: &Path, report: &Report) -> Result<Vec<(Year, f64)>> {
     read_column(&table, table.required_column(&SIZES)?, file, report)
 }
 
-/// The developed area in the same table, if it has that column.
-pub fn read_hectares(file: &Path, report: &Report) -> Result<Vec<(Year, f64)>> {
-    let table = Table::read(file, &[&["year"], &SIZES[..]].concat())?;
-    table.column(&["hectares"]).map_or(Ok(Vec::new()), |column| read_column(&table, column, file, report))
+/// The people by year, and the developed hectares if the table has that column.
+pub fn read_census(file: &Path, report: &Report) -> Result<[Vec<(Year, f64)>; 2]> {
+    let table = Table::read(file, &[&["year"], &PEOPLE[..], &["hectares"]].concat())?;
+    let read = |column| read_column(&table, column, file, report);
+    Ok([read(table.required_column(&PEOPLE)?)?, table.column(&["hectares"]).map_or(Ok(Vec::new()), read)?])
 }
 
 fn read_column(table: &Table, sizes: usize, file: &Path, report: &Report) -> Result<Vec<(Year, f64)>> {
@@ -44,7 +46,7 @@ fn read_column(table: &Table, sizes: usize, file: &Path, report: &Report) -> Res
             .at(format_args!("rows {first}, {second}"))
             .remedy("Keep one."));
     } else if rows.len() < 2 {
-        return Err(Error::new("it takes two years to give a pace").in_file(file).remedy("Add more rows."));
+        return Err(Error::new("it has a number for fewer than two years").in_file(file).remedy("Add more rows."));
     }
     Ok(rows.into_iter().map(|(year, size, _)| (year, size)).collect())
 }

@@ -4,19 +4,21 @@ use std::collections::VecDeque;
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use fastrand::Rng;
-use geo::{Coord, Line};
+use geo::{Coord, Line, Rect};
 
 use super::building::{Form, Massing};
 use super::lots::Lot;
 use super::network::{Demand, Field, Graph, Sprout, spread};
 use super::region::{heading, length, middle, nearest_on, turned, unit};
 use super::settings::ZoneUse;
-use super::{Site, Town, bell, dating};
+use super::{Site, Town, bell, dating, warn_of_shortfall};
 use crate::model::{Error, Report, Result, StreetRank, Surface, noise};
 
 /// People on a hectare: at the heart of a town, and where its streets end.
 const PEAK: f64 = 130.0;
 const FRINGE: f32 = 14.0;
+/// Whole storeys, and lots at the last streets, house about so many times the people of the bells.
+const SURPLUS: f64 = 1.3;
 
 /// The people whom no street serves yet.
 struct Unserved(Surface);
@@ -91,7 +93,16 @@ pub fn generate(site: &Site, mut graph: Graph, dice: &mut Rng, report: &Report) 
             .then(|| Massing::on(lot, form, storeys, most, dice))
             .flatten()
     };
-    Ok(dating::settle(site, graph, &site.land.shape, |at, block| form_at(at, block).lot(), build, dice, report))
+    let town = dating::settle(site, graph, &site.land.shape, |at, block| form_at(at, block).lot(), build, dice, report);
+    // Its population is only a guide.
+    let residents = town.lots.iter().map(|lot| lot.residents).sum();
+    warn_of_shortfall(
+        residents,
+        site.ground.population.filter(|&it| site.ground.density.is_none() && residents < 0.6 * it),
+        site,
+        report,
+    );
+    Ok(town)
 }
 
 /// The map of density on legal ground, or else a bell around each centre that is as wide as the population needs.
@@ -119,19 +130,17 @@ fn density(site: &Site, seed: u64) -> Result<Surface> {
             centres.map(|(far, density)| ((far * far / 2.0) as f32, (PEAK * density) as f32)).collect::<Vec<_>>()
         };
         let cells: Vec<_> = legal.map(|(index, at)| (index, reach(at))).collect();
+        // The starting town's ground houses nobody new.
+        let is_vacant =
+            |index| site.buildings_near(Rect::new(grid.centre_of(index), grid.centre_of(index)), 25.0).next().is_none();
         let at_width = |bells: &[(f32, f32)], width: f32| {
             bells.iter().map(|(far, peak)| peak * (-far / (width * width)).exp()).fold(0.0, f32::max)
         };
         let sample = cells.len() / 20_000 + 1;
-        let housed = |width| {
-            cells
-                .iter()
-                .step_by(sample)
-                .map(|(_, bells)| at_width(bells, width))
-                .filter(|&it| it >= FRINGE)
-                .sum::<f32>()
-        };
-        let wanted = (population * 1e4 / grid.pixel_width.powi(2) / sample as f64) as f32;
+        let vacant: Vec<_> = cells.iter().step_by(sample).filter(|(index, _)| is_vacant(*index)).collect();
+        let housed =
+            |width| vacant.iter().map(|(_, bells)| at_width(bells, width)).filter(|&it| it >= FRINGE).sum::<f32>();
+        let wanted = (population / SURPLUS * 1e4 / grid.pixel_width.powi(2) / sample as f64) as f32;
         let width = (1..16).fold(800.0, |width: f32, step| {
             width * 30_f32.powf(if housed(width) < wanted { 1.0 } else { -1.0 } / (1 << step) as f32)
         });

@@ -77,9 +77,9 @@ pub fn grow(
     Ok(assemble::add(town, generator, site, history))
 }
 
-fn warn_of_shortfall(residents: f64, plan: &Plan, site: &Site, report: &Report) {
+fn warn_of_shortfall(residents: f64, target: Option<f64>, site: &Site, report: &Report) {
     let last = site.ground.years.last;
-    if let Some(target) = plan.population.at(last).filter(|&target| residents + 1.0 < target) {
+    if let Some(target) = target.filter(|&target| residents + 1.0 < target) {
         let warning = Error::new(format!("there is room for only {residents:.0} of the {target:.0} people of {last}"));
         report.warn(warning.remedy("Enlarge the area, or allow denser building."));
     }

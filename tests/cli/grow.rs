@@ -69,7 +69,8 @@ fn a_starting_town_is_kept_joined_and_respected() {
         .succeeds();
     let old = "SELECT id, start_year, start_basis, start_p90, source, hex(geom) FROM buildings WHERE id NOT LIKE 'grown/%' ORDER BY id";
     for method in ["lsystem", "simulation", "citysack"] {
-        town.grow(method, "start = 'out.gpkg'\npopulation = 1200").succeeds();
+        town.grow(method, "start = 'out.gpkg'\npopulation = 1200").succeeds().mentions(&["may be built over"]);
+        assert!((800.0..1700.0).contains(&town.residents(2020)), "{method}: {}", town.residents(2020));
         assert_eq!(town.query("grown.gpkg", old), town.rows(old), "{method}");
         assert!(town.grown("SELECT min(start_year) FROM buildings WHERE start_basis = 'generated'") >= 2000.0);
         let pairs = |one: &str, other: &str| {
@@ -118,7 +119,7 @@ fn changes_steer_a_simulation() {
 #[test]
 fn a_census_sets_the_targets_and_successors_follow_at_once() {
     let town = Folder::new();
-    town.write("census.csv", "Year;Population\n2000;800\n2010;5000\n2020;3000\n");
+    town.write("census.csv", "Year;Dwellings;Population\n2000;1;800\n2010;1;5000\n2020;1;3000\n");
     town.grow("citysack", &format!("census = 'census.csv'\n{CENTRE}")).succeeds();
     for (year, people) in [(2000, 800.0), (2005, 2900.0), (2010, 5000.0), (2020, 3000.0)] {
         assert!((town.residents(year) - people).abs() < 150.0, "{year}: {}", town.residents(year));

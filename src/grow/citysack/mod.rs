@@ -18,7 +18,10 @@ use lattice::{Zone, reach};
 /// Each ring's outer edge as a share of the city's radius, and its share of homes.
 const RINGS: [(f64, f64); 5] = [(0.12, 0.0), (0.25, 0.3), (0.4, 0.5), (0.6, 0.7), (f64::MAX, 0.9)];
 /// Where no area is given, the people on a developed hectare, as a share of the peak.
-const USUAL_DENSITY: f64 = 0.27;
+const USUAL_DENSITY: f64 = 0.22;
+
+/// As a share of those who are displaced.
+const WORTHWHILE_GAIN: f64 = 0.7;
 
 /// One zone through years in which it is unchanged.
 struct Stage {
@@ -64,7 +67,7 @@ pub fn generate(site: &Site, plan: &Plan, graph: Graph, dice: &mut Rng, report: 
         city.step(year);
         stage.advance(1);
     }
-    warn_of_shortfall(city.residents, plan, site, report);
+    warn_of_shortfall(city.residents, plan.population.at(site.ground.years.last), site, report);
     city.stages.retain(|stage| !stage.years.is_empty());
     drop(stage);
 
@@ -115,7 +118,8 @@ impl City<'_> {
             self.abandon_last(year);
         }
         self.develop(count, target, year);
-        self.redevelop(target, year);
+        // Where it may spread instead, nobody pulls a house down for a few more rooms.
+        self.redevelop(target, if given.is_some() { 0.0 } else { WORTHWHILE_GAIN }, year);
         // Without a target for its area, a city that is full spreads further.
         while given.is_none() && self.residents < target && self.developed.len() < self.zones.len() {
             self.develop((self.developed.len() + self.developed.len() / 200 + 1).min(self.zones.len()), target, year);
@@ -164,7 +168,7 @@ impl City<'_> {
     }
 
     /// Business where the inner rings have moved out over homes or it could be much denser, then homes as the target needs.
-    fn redevelop(&mut self, target: f64, year: Year) {
+    fn redevelop(&mut self, target: f64, least_gain: f64, year: Year) {
         let candidate = |(zone, &stage): (usize, &usize)| Candidate {
             zone,
             cost: self.stages[stage].people,
@@ -172,7 +176,11 @@ impl City<'_> {
         };
         let was_home = |it: &Candidate| self.stages[self.developed[it.zone]].is_home;
         let is_due = |it: &Candidate| {
-            if was_home(it) { it.gain > 1e-6 || !self.is_for_homes(it.zone) } else { it.gain > 1.5 * it.cost }
+            if was_home(it) {
+                it.gain > least_gain * it.cost + 1e-6 || !self.is_for_homes(it.zone)
+            } else {
+                it.gain > 1.5 * it.cost
+            }
         };
         let all = self.developed.par_iter().enumerate().map(candidate).filter(is_due);
         let (homes, business): (Vec<_>, Vec<_>) = all.partition(|it| self.is_for_homes(it.zone));

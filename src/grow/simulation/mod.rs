@@ -65,7 +65,7 @@ pub fn generate(site: &Site, plan: &Plan, mut graph: Graph, dice: &mut Rng, repo
         town.step(year);
         stage.advance(1);
     }
-    warn_of_shortfall(town.estate.residents, plan, site, report);
+    warn_of_shortfall(town.estate.residents, plan.population.at(site.ground.years.last), site, report);
     let Simulation { graph, estate: Estate { mut buildings, mut parcels, .. }, flows, .. } = town;
     buildings.retain(|(_, years)| !years.is_empty());
     parcels.retain(|parcel| !parcel.years.is_empty());

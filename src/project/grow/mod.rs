@@ -52,7 +52,7 @@ impl Scenario {
         let mut files: Vec<_> = self.settings.paths_mut().into_iter().map(|path| path.clone()).collect();
         if let Some(project) = self.settings.start.as_deref().filter(|it| start::is_project(it)) {
             files.retain(|file| file != project);
-            let project = Project::open(project)?;
+            let mut project = Project::open(project)?;
             files.extend([project.file].into_iter().chain(project.settings.files()));
         }
         Error::gather(files.iter().filter_map(|file| Some(Error::io(file, &file.metadata().err()?))))?;
@@ -72,6 +72,11 @@ impl Scenario {
         let targets = plan::targets(settings, self.years, report)?;
         let mut ground = ground::read(settings, self.years, &targets, &history, &crs, report).map_err(own)?;
         let plan = plan::read(settings, targets, &mut ground, &crs, report).map_err(own)?;
+        if start.is_some() && history.land_use.is_empty() && settings.water.is_none() && settings.water_level.is_none()
+        {
+            let warning = Error::new("the starting town has no land use, so its rivers and parks may be built over");
+            report.warn(own(warning).remedy("Give them as `water` and `parks`."));
+        }
         add_scenery(&ground, &mut history);
         let site = Site::new(ground, &history).map_err(own)?;
         let mut generated =

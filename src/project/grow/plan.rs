@@ -4,18 +4,14 @@ use geo::Coord;
 
 use super::maps::Maps;
 use super::settings::{ChangeSettings, Settings};
-use crate::evidence::{read_hectares, read_sizes};
+use crate::evidence::read_census;
 use crate::gis::{Crs, Projection};
 use crate::grow::{Change, Course, Ground, Plan, UseSettings};
 use crate::model::{Error, Report, Result, Timeline, Year, unknown_word};
 
 /// The population and the hectares that the made-up town is to have.
 pub fn targets(settings: &Settings, years: Timeline, report: &Report) -> Result<[Course; 2]> {
-    let census = settings
-        .census
-        .as_ref()
-        .map(|file| Ok::<_, Error>([read_sizes(file, report)?, read_hectares(file, report)?]))
-        .transpose()?;
+    let census = settings.census.as_ref().map(|file| read_census(file, report)).transpose()?;
     let course = |counts: Vec<(Year, f64)>, last: Option<f64>, of: fn(&ChangeSettings) -> Option<f64>| {
         let mut course = Course(counts.into_iter().collect());
         // A census counts the starting town too.
