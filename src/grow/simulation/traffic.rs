@@ -6,7 +6,6 @@ use std::collections::BinaryHeap;
 use fastrand::Rng;
 use geo::Coord;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use crate::grow::network::Graph;
 use crate::grow::region::{dot, length, unit};
@@ -18,6 +17,16 @@ const SAMPLES: usize = 3;
 const RESAMPLED: f64 = 0.04;
 /// How many edges a search reaches: mostly the neighbourhood, and now and then the town.
 const REACHES: [usize; 2] = [300, 3000];
+
+const NONE: u32 = u32::MAX;
+
+/// The best way so far along an edge in one direction. It names its search, so that the next need not clear it.
+#[derive(Clone, Copy)]
+struct Label {
+    origin: u32,
+    far: u32,
+    before: u32,
+}
 
 struct Trip {
     path: Vec<u32>,
@@ -72,10 +81,10 @@ impl Traffic {
                 .then(|| (length(line.delta()) * slowness, unit(line.delta())))
         };
         let costs: Vec<_> = (0..graph.edges.len()).map(cost).collect();
-        let drawn: Vec<_> = due
-            .into_par_iter()
-            .map(|(edge, mut dice)| (edge, self.trips_from(edge, graph, &costs, &mut dice)))
-            .collect();
+        let unreached = || vec![Label { origin: NONE, far: 0, before: NONE }; 2 * graph.edges.len()];
+        let draw =
+            |labels: &mut Vec<_>, (edge, mut dice)| (edge, self.trips_from(edge, graph, &costs, labels, &mut dice));
+        let drawn: Vec<_> = due.into_par_iter().with_min_len(16).map_init(unreached, draw).collect();
         for (edge, trips) in drawn {
             let street = &mut self.streets[edge];
             let (old, (_, edges_then)) = (
@@ -103,17 +112,30 @@ impl Traffic {
     }
 
     /// Dijkstra's search over edges with their direction, so that turns can cost.
-    fn trips_from(&self, origin: usize, graph: &Graph, costs: &[Option<(f64, Coord)>], dice: &mut Rng) -> Vec<Trip> {
+    fn trips_from(
+        &self,
+        origin: usize,
+        graph: &Graph,
+        costs: &[Option<(f64, Coord)>],
+        labels: &mut [Label],
+        dice: &mut Rng,
+    ) -> Vec<Trip> {
         let (own, is_far) = (&self.streets[origin], dice.f64() < 0.12);
-        let mut queue = BinaryHeap::from([0, 1].map(|end| Reverse((0_u32, 2 * origin as u32 + end, u32::MAX))));
-        let (mut before, mut ends, mut sum) = (FxHashMap::default(), Vec::new(), 0.0);
-        while let Some(Reverse((far, state, previous))) =
-            queue.pop().filter(|_| before.len() < REACHES[usize::from(is_far)])
-        {
-            let (edge, end) = (state as usize / 2, state as usize % 2);
-            if *before.entry(state).or_insert(previous) != previous {
+        let (mut queue, mut ends, mut sum, mut reached) = (BinaryHeap::new(), Vec::new(), 0.0, 0);
+        let offer = |labels: &mut [Label], queue: &mut BinaryHeap<_>, state: usize, far: u32, before: u32| {
+            if labels[state].origin != origin as u32 || far < labels[state].far {
+                labels[state] = Label { origin: origin as u32, far, before };
+                queue.push(Reverse(u64::from(far) << 32 | state as u64));
+            }
+        };
+        (0..2).for_each(|end| offer(labels, &mut queue, 2 * origin + end, 0, NONE));
+        while let Some(Reverse(key)) = queue.pop().filter(|_| reached < REACHES[usize::from(is_far)]) {
+            let (far, state) = ((key >> 32) as u32, key as u32);
+            if labels[state as usize].far < far {
                 continue;
             }
+            reached += 1;
+            let (edge, end) = (state as usize / 2, state as usize % 2);
             let there = &self.streets[edge];
             if there.people > 0.0 && edge != origin {
                 sum += there.people * self.affinities[own.usage][there.usage] / (f64::from(far) + 1500.0);
@@ -127,17 +149,15 @@ impl Traffic {
                 else {
                     continue;
                 };
-                let (turn, onto) =
-                    ((1.0 - dot(way, towards(onward, head))) * self.turn_metres, (2 * next + head) as u32);
-                if !before.contains_key(&onto) {
-                    queue.push(Reverse((far + (metres + turn) as u32, onto, state)));
-                }
+                let turn = (1.0 - dot(way, towards(onward, head))) * self.turn_metres;
+                offer(labels, &mut queue, 2 * next + head, far + (metres + turn) as u32, state);
             }
         }
         let volume = (own.people * TRIPS_A_PERSON / SAMPLES as f64).round() as u32;
         let trip = |lot: f64| {
             let &(_, end) = ends.get(ends.partition_point(|it| it.0 <= lot * sum))?;
-            let states = std::iter::successors(Some(end), |state| Some(before[state]).filter(|&it| it != u32::MAX));
+            let states =
+                std::iter::successors(Some(end), |&state| Some(labels[state as usize].before).filter(|&it| it != NONE));
             Some(Trip { path: states.map(|state| state / 2).collect(), volume })
         };
         (0..SAMPLES).map(|_| dice.f64()).filter_map(trip).collect()
@@ -147,6 +167,8 @@ impl Traffic {
 #[cfg(test)]
 mod tests {
     use geo::{Distance, Euclidean, Line, LineString, Point};
+
+    use rustc_hash::FxHashMap;
 
     use super::*;
     use crate::grow::region::middle;
