@@ -11,7 +11,7 @@ use super::points::Axes;
 use super::settings::is_no_mask;
 use super::{Alignment, Georeference};
 use crate::gis::{VectorLayer, valid_area};
-use crate::model::{Error, Report, Result};
+use crate::model::{Error, Report, Result, merged};
 
 impl Georeference {
     /// With the mask that the user asks for, cut to the scan.
@@ -52,7 +52,7 @@ impl Georeference {
                 None => report.skip(path, "features that are no polygon", format_args!("feature {}", feature.number)),
             }
         }
-        let area = geo::unary_union(&polygons);
+        let area = merged(&polygons);
         // Corners often lie just off the scan, so the middle has a say too.
         let positions: Vec<_> = area.coords_iter().chain(area.bounding_rect().map(|it| it.center())).collect();
         Ok(area.affine_transform(&self.drawn_to_view(&positions)?))

@@ -70,7 +70,7 @@ impl Clip {
     }
 
     pub fn into_area(self) -> MultiPolygon {
-        geo::unary_union(&self.area)
+        self.area
     }
 
     pub fn contains(&self, point: Coord) -> bool {

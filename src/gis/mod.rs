@@ -30,7 +30,7 @@ pub use geotiff::{Compression, GeoTiff, RasterFormat, copy_geotiff, stamp_of};
 pub use ground::Ground;
 pub use image_file::{jpeg, png};
 pub use output_file::{OutputFile, Overwrite};
-pub use raster_window::{read_surface, read_tiles};
+pub use raster_window::{raster_bounds, read_surface, read_tiles};
 pub use records::{Field, FieldType, Record, Records};
 pub use scan::{BLOCK, BlockCache, FRACTION, Patch, Run, Scan};
 pub use table::{Row, Table};

@@ -101,11 +101,29 @@ pub fn read_tiles(
     Ok((grid, pixels))
 }
 
+/// The box around a raster, in longitude and latitude.
+pub fn raster_bounds(path: &Path) -> Result<Rect> {
+    let read = || {
+        let (dataset, own) = open_placed(path)?;
+        let (projection, to_map, (columns, rows)) =
+            (Projection::new(&own, &Crs::lon_lat()?)?, to_map(&dataset)?, dataset.raster_size());
+        let sheet = Rect::new((0.0, 0.0), (columns as f64, rows as f64)).to_polygon();
+        let corners = sheet.exterior().coords().map(|&at| projection.point(to_map.apply(at)));
+        MultiPoint::from(corners.collect::<Result<Vec<_>>>()?).bounding_rect().ok_or_else(unplaced)
+    };
+    read().map_err(|error| error.in_file(path))
+}
+
+fn open_placed(path: &Path) -> Result<(Dataset, Crs)> {
+    let dataset = engine::open(path, GdalOpenFlags::GDAL_OF_RASTER, "raster")?;
+    let crs = dataset.spatial_ref().ok().as_ref().and_then(Crs::of).ok_or_else(unplaced)?;
+    Ok((dataset, crs))
+}
+
 /// The first band of a raster on `grid`, which is in `crs`. It is NaN where the raster has no value.
 pub fn read_surface(path: &Path, grid: Grid, crs: &Crs) -> Result<Surface> {
     let read = || {
-        let dataset = engine::open(path, GdalOpenFlags::GDAL_OF_RASTER, "raster")?;
-        let own = dataset.spatial_ref().ok().as_ref().and_then(Crs::of).ok_or_else(unplaced)?;
+        let (dataset, own) = open_placed(path)?;
         let (projection, to_pixels) = (Projection::new(crs, &own)?, to_map(&dataset)?.inverse().ok_or_else(unplaced)?);
         let place = |at: usize| {
             projection.point(grid.centre_of(at)).map_or(Coord { x: -1.0, y: -1.0 }, |it| to_pixels.apply(it))

@@ -10,7 +10,7 @@ use smol_str::SmolStr;
 
 use super::transcoded::Transcoded;
 use super::{Crs, Field, FieldType, Projection, Record, Records, engine, geometry};
-use crate::model::{Error, Result, closest_word};
+use crate::model::{Error, Result, closest_word, merged};
 
 /// One layer of a vector file, opened for reading.
 pub struct VectorLayer {
@@ -230,7 +230,7 @@ impl VectorLayer {
         if area.0.is_empty() {
             return Err(Error::new("it holds no polygon").in_file(path).remedy("Draw the area as a polygon in QGIS."));
         }
-        Ok(area)
+        Ok(if area.0.len() > 1 { merged(&area) } else { area })
     }
 
     /// Adds this file and `feature` to an error.

@@ -79,7 +79,7 @@ pub fn grow(
 
 fn warn_of_shortfall(residents: f64, target: Option<f64>, site: &Site, report: &Report) {
     let last = site.ground.years.last;
-    if let Some(target) = target.filter(|&target| residents + 1.0 < target) {
+    if let Some(target) = target.filter(|&target| residents > 0.0 && residents + 1.0 < target) {
         let warning = Error::new(format!("there is room for only {residents:.0} of the {target:.0} people of {last}"));
         report.warn(warning.remedy("Enlarge the area, or allow denser building."));
     }

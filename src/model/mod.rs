@@ -38,7 +38,7 @@ pub use measure::{parse_height, parse_number};
 pub use noise::noise;
 pub use picture::Picture;
 pub use placeholders::{DateReading, Placeholders};
-pub use plane::squared_distance;
+pub use plane::{merged, squared_distance};
 pub use reasons::{Reason, Reasons, Related, Topic};
 pub use report::{Listener, Report, Skipped, Stage};
 pub use scene::{Backdrop, Dated, Scene};

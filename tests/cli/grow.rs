@@ -130,6 +130,33 @@ fn a_census_sets_the_targets_and_successors_follow_at_once() {
 }
 
 #[test]
+fn polygons_count_whichever_way_they_run() {
+    let town = Folder::new();
+    let polygon = |corners: &[(f64, f64)]| json!({"type": "Polygon", "coordinates": [line(corners)["coordinates"]]});
+    let bow = polygon(&[(0.0, 0.0), (1200.0, 800.0), (1200.0, 0.0), (0.0, 800.0), (0.0, 0.0)]);
+    town.layer(
+        "zones.geojson",
+        [(bow, json!({"use": "residential"})), (rectangle(350.0, 200.0, 500.0, 400.0), json!({"use": "commercial"}))],
+    );
+    let ponds = [rectangle(50.0, 300.0, 120.0, 150.0), rectangle(1150.0, 300.0, -120.0, 150.0)];
+    town.layer("ponds.geojson", ponds.map(|pond| (pond, json!({}))));
+    town.grow("zones", "zones = 'zones.geojson'\nwater = 'ponds.geojson'").succeeds();
+    assert!((town.measured("SELECT sum(ST_Area(geom)) FROM landuse") - 36_000.0).abs() < 1.0);
+    assert!(town.grown("SELECT count(*) FROM lots WHERE use = 'commercial'") > 10.0);
+    for side in ["< 500300", "> 500900"] {
+        assert!(town.measured(&format!("SELECT count(*) FROM buildings WHERE ST_MinX(geom) {side}")) > 50.0);
+    }
+}
+
+#[test]
+fn a_raster_of_density_says_where_the_town_is() {
+    let town = Folder::new();
+    town.tool("gdal_create -outsize 9 9 -burn 50 -a_srs EPSG:25832 -a_ullr 500000 5600700 500700 5600000 people.tif");
+    town.grow("lsystem", "density = 'people.tif'").succeeds();
+    assert!((1500.0..3500.0).contains(&town.residents(2020)), "{}", town.residents(2020));
+}
+
+#[test]
 fn every_command_takes_a_grown_town() {
     let town = Folder::new();
     town.layer("heights.geojson", [(rectangle(-200.0, -200.0, 400.0, 400.0), json!({"value": 75}))]);
@@ -157,6 +184,7 @@ fn an_impossible_scenario_names_its_cause() {
         ("lsystem", "population = 900\nwater = 'lake.geojson'", &["plan.toml", "no legal ground", "water"][..]),
         ("lsystem", "", &["plan.toml", "no population"]),
         ("lsystem", "density = 'nobody.geojson'", &["no population", "hectare"]),
+        ("lsystem", "population = 900\narea = [50.5, 9, 50.6, 9.1]", &["plan.toml", "longitude comes before latitude"]),
         ("simulation", "population = 0", &["no population"]),
         ("citysack", "population = 0", &["no population"]),
         ("zones", "zones = 'lake.geojson'", &["lake.geojson", "feature", "housing", "residential"]),

@@ -121,7 +121,7 @@ impl City<'_> {
         // Where it may spread instead, nobody pulls a house down for a few more rooms.
         self.redevelop(target, if given.is_some() { 0.0 } else { WORTHWHILE_GAIN }, year);
         // Without a target for its area, a city that is full spreads further.
-        while given.is_none() && self.residents < target && self.developed.len() < self.zones.len() {
+        while given.is_none() && self.residents + 1e-6 < target && self.developed.len() < self.zones.len() {
             self.develop((self.developed.len() + self.developed.len() / 200 + 1).min(self.zones.len()), target, year);
         }
         if is_shrinking {

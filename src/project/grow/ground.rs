@@ -1,26 +1,32 @@
 //! From a scenario's settings and files to the ground that it describes.
 
-use geo::{BooleanOps, BoundingRect, Coord, MultiPoint, MultiPolygon, Rect, unary_union};
+use geo::{BooleanOps, BoundingRect, Coord, MultiPoint, MultiPolygon, Rect, Vector2DOps};
 
 use super::maps::{Maps, is_raster};
 use super::settings::Settings;
-use crate::gis::{Clip, ClipArea, Crs, Projection, read_surface};
+use crate::gis::{Clip, ClipArea, Crs, Projection, raster_bounds, read_surface};
 use crate::grow::{Centre, Course, Ground, Pattern};
 use crate::model::statistics::median;
-use crate::model::{Cover, Error, Grid, History, Kind, Report, Result, Surface, Timeline};
+use crate::model::{Cover, Error, Grid, History, Kind, Report, Result, Surface, Timeline, merged};
 
 /// The control maps have pixels of this many metres, or larger ones if there would be too many.
 const PIXEL: f64 = 10.0;
 const MOST_PIXELS: f64 = 4e6;
 const LONGEST_SIDE: f64 = 100_000.0;
 
-/// The area in longitude and latitude, if the scenario draws one.
+/// The area in longitude and latitude: the given one, or else that of the map which says where people live.
 fn outline(settings: &Settings) -> Result<Option<Clip>> {
-    let zones = settings
-        .zones
-        .clone()
-        .filter(|file| !is_raster(file) && settings.population.is_none() && settings.density.is_none());
-    settings.area.clone().or(zones.map(ClipArea::File)).as_ref().map(Clip::read).transpose()
+    let map = settings.density.as_ref().or(settings.zones.as_ref().filter(|_| settings.population.is_none()));
+    let area = match (&settings.area, map) {
+        (Some(area), _) => area.clone(),
+        (None, Some(file)) if is_raster(file) => {
+            let bounds = raster_bounds(file)?;
+            ClipArea::Bounds([bounds.min().x, bounds.min().y, bounds.max().x, bounds.max().y])
+        }
+        (None, Some(file)) => ClipArea::File(file.clone()),
+        (None, None) => return Ok(None),
+    };
+    Clip::read(&area).map(Some)
 }
 
 /// The scenario's own, or else the local UTM zone.
@@ -76,6 +82,11 @@ pub fn read(
         return Err(Error::new(format!("its area is over {} km across", LONGEST_SIDE / 1000.0))
             .remedy("Check that longitude comes before latitude in every centre, or give a smaller `area`."));
     }
+    if let Some(far) = centres.iter().position(|it| (it.at - bounds.center()).magnitude() > LONGEST_SIDE) {
+        return Err(Error::new("it lies far from the area")
+            .at(format_args!("centre {}", far + 1))
+            .remedy("Check that longitude comes before latitude."));
+    }
     let margin = Coord { x: 100.0, y: 100.0 };
     let grid = Grid::over(
         Rect::new(bounds.min() - margin, bounds.max() + margin),
@@ -90,7 +101,7 @@ pub fn read(
     });
     let covered = |file: &Option<std::path::PathBuf>, cover: Cover| {
         let own = history.land_use.iter().filter(|patch| patch.end_year.is_none() && Cover::of(&patch.class) == cover);
-        Ok::<_, Error>(maps.area(file.as_deref())?.union(&unary_union(own.map(|patch| &patch.area))))
+        Ok::<_, Error>(maps.area(file.as_deref())?.union(&merged(own.flat_map(|patch| &patch.area))))
     };
     let patterns = settings.pattern.iter().map(|it| {
         let everywhere = || Surface { grid: Grid::over(bounds, LONGEST_SIDE), values: vec![1.0] };

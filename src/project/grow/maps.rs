@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use geo::indexed::IntervalTreeMultiPolygon;
-use geo::{BooleanOps, BoundingRect, Buffer, Contains, Intersects, MultiPolygon, unary_union};
+use geo::{BooleanOps, BoundingRect, Buffer, Contains, Intersects, MultiPolygon};
 use smol_str::SmolStr;
 
 use crate::gis::{Crs, VectorLayer, lines_of, read_surface, valid_area};
 use crate::grow::{Road, ZoneUse};
-use crate::model::{Error, Grid, Report, Result, Surface, Year, parse_number};
+use crate::model::{Error, Grid, Report, Result, Surface, Year, merged, parse_number};
 
 pub struct Maps<'a> {
     pub grid: Grid,
@@ -55,7 +55,7 @@ impl Maps<'_> {
                 marked.values.iter_mut().for_each(|value| *value /= most);
                 Ok(marked.above(0.5))
             }
-            Some(file) => Ok(unary_union(self.polygons(file, &[], |_| Ok(()))?.iter().map(|(_, area)| area))),
+            Some(file) => Ok(merged(self.polygons(file, &[], |_| Ok(()))?.iter().flat_map(|(_, area)| area))),
         }
     }
 

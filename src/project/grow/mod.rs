@@ -8,12 +8,12 @@ mod start;
 
 use std::path::{Path, PathBuf};
 
-use geo::{Area, BooleanOps, MultiPolygon, unary_union};
+use geo::{Area, BooleanOps, MultiPolygon};
 
 use super::{Project, Summary, checksums};
 use crate::gis::Overwrite;
 use crate::grow::{self, Generator, Ground, Site};
-use crate::model::{Cover, Error, History, LandUsePatch, Report, Result, Timeline};
+use crate::model::{Cover, Error, History, LandUsePatch, Report, Result, Timeline, merged};
 use crate::output::{self, Contents, Grown, Provenance};
 use settings::Settings;
 
@@ -113,7 +113,7 @@ fn add_scenery(ground: &Ground, history: &mut History) {
     for (class, area) in [("forest", &ground.forest), ("park", &ground.parks), ("water", &ground.water)] {
         let alike =
             history.land_use.iter().filter(|it| it.end_year.is_none() && Cover::of(&it.class) == Cover::of(class));
-        let mut area: MultiPolygon = area.difference(&unary_union(alike.map(|patch| &patch.area)));
+        let mut area: MultiPolygon = area.difference(&merged(alike.flat_map(|patch| &patch.area)));
         area.0.retain(|polygon| polygon.unsigned_area() > 25.0);
         let patch = LandUsePatch {
             layer: "scenario".into(),
