@@ -13,6 +13,10 @@ use crate::model::{CityMap, Grid, Kind, Reasons, Shape, Surface, Timeline};
 
 const YEARS: Timeline = Timeline { first: 2000, last: 2020 };
 
+fn seeds() -> u64 {
+    std::env::var("GROW_SEEDS").map_or(12, |count| count.parse().unwrap())
+}
+
 fn nothing() -> History {
     History {
         timeline: YEARS,
@@ -151,8 +155,7 @@ fn check_buildings(history: &History, generated: &Generated, water: &MultiPolygo
 
 #[test]
 fn every_town_is_planar_connected_and_clear() {
-    let seeds = std::env::var("GROW_SEEDS").map_or(8, |count| count.parse().unwrap());
-    for (seed, word) in (0..seeds).flat_map(|seed| Generator::WORDS.iter().map(move |word| (seed, word))) {
+    for (seed, word) in (0..seeds()).flat_map(|seed| Generator::WORDS.iter().map(move |word| (seed, word))) {
         println!("{word}, seed {seed}");
         let (mut history, site) = (nothing(), Site::new(rough_ground(&mut Rng::with_seed(seed)), &nothing()).unwrap());
         let plan = plan(&[(1999, 0.0), (2020, 2500.0)]);
@@ -162,8 +165,8 @@ fn every_town_is_planar_connected_and_clear() {
     }
 }
 
-fn simulate(generator: Generator, plan: &Plan) -> Generated {
-    grow(generator, &plain(), plan, &mut nothing(), 1, &Report::default()).unwrap()
+fn simulate(generator: Generator, plan: &Plan, seed: u64) -> Generated {
+    grow(generator, &plain(), plan, &mut nothing(), seed, &Report::default()).unwrap()
 }
 
 fn sum_in(parcels: &[Parcel], year: Year, of: impl Fn(&Parcel) -> f64) -> f64 {
@@ -180,11 +183,12 @@ fn land_use_comes_within_five_points_of_its_goals() {
         goals: vec![(0, 42.0), (3, 28.0)],
         paint: Vec::new(),
     });
-    let lots = simulate(Generator::Simulation, &plan).lots;
-    for (year, goals) in [(2010, [56.0, 16.0, 7.0, 14.0, 7.0]), (2020, [42.0, 16.0, 7.0, 28.0, 7.0])] {
+    let towns: Vec<_> = (0..seeds()).map(|seed| simulate(Generator::Simulation, &plan, seed).lots).collect();
+    let goals = [(2010, [56.0, 16.0, 7.0, 14.0, 7.0]), (2020, [42.0, 16.0, 7.0, 28.0, 7.0])];
+    for (lots, (year, goals)) in towns.iter().flat_map(|lots| goals.map(|it| (lots, it))) {
         for (usage, goal) in plan.uses.iter().zip(goals) {
-            let share = 100.0 * sum_in(&lots, year, |it| it.area.unsigned_area() * f64::from(it.usage == usage.name))
-                / sum_in(&lots, year, |it| it.area.unsigned_area());
+            let share = 100.0 * sum_in(lots, year, |it| it.area.unsigned_area() * f64::from(it.usage == usage.name))
+                / sum_in(lots, year, |it| it.area.unsigned_area());
             assert!((share - goal).abs() < 5.0, "{} in {year}: {share}", usage.name);
         }
     }
@@ -195,7 +199,7 @@ fn citysack_meets_every_feasible_target_and_carries_a_shortfall_over() {
     let mut plan = plan(&[(2000, 3000.0), (2010, 14_000.0), (2020, 14_000.0)]);
     (plan.hectares, plan.citysack.buildings) =
         (Course(BTreeMap::from([(2000, 80.0), (2010, 120.0), (2020, 320.0)])), false);
-    let zones = simulate(Generator::Citysack, &plan).zones;
+    let zones = simulate(Generator::Citysack, &plan, 1).zones;
     let excess = |year| sum_in(&zones, year, |it| it.residents) - plan.population.at(year).unwrap();
     for year in YEARS.first..=YEARS.last {
         assert!(
@@ -209,7 +213,7 @@ fn citysack_meets_every_feasible_target_and_carries_a_shortfall_over() {
 #[test]
 fn a_shrinking_city_empties() {
     for generator in [Generator::Citysack, Generator::Simulation] {
-        let generated = simulate(generator, &plan(&[(2000, 4000.0), (2020, 0.0)]));
+        let generated = simulate(generator, &plan(&[(2000, 4000.0), (2020, 0.0)]), 1);
         let parcels = [generated.lots, generated.zones].concat();
         assert!((sum_in(&parcels, 2010, |it| it.residents) - 2000.0).abs() < 150.0, "{generator}");
         assert_eq!(sum_in(&parcels, 2020, |_| 1.0), 0.0, "{generator}");

@@ -148,7 +148,7 @@ impl<'a> Market<'a> {
     pub fn best_use(&self, place: &Place) -> (usize, f64) {
         // The goals are for the whole town, and must not scatter every use over its first few blocks.
         let (influences, pressure) =
-            (self.influences(place.at), PRESSURE * (self.planned.iter().sum::<f64>() / 3e6).clamp(0.15, 1.0));
+            (self.influences(place.at), PRESSURE * (self.planned.iter().sum::<f64>() / 1.2e6).clamp(0.15, 1.0));
         let values = (0..self.uses.len()).map(|usage| (usage, self.value(usage, place, &[], 500.0, &influences)));
         let merit = |&(usage, value): &(usize, f64)| {
             value - pressure * self.excess(&self.planned, usage, place.area.min(1e4) / 2.0)

@@ -9,7 +9,8 @@ mod uses;
 use std::f64::consts::FRAC_PI_2;
 
 use fastrand::Rng;
-use geo::{Area, BoundingRect, Centroid, Coord, Line, MultiPolygon};
+use geo::buffer::{BufferStyle, LineJoin};
+use geo::{Area, BoundingRect, Buffer, Centroid, Coord, Line, MultiPolygon};
 
 use super::lots::subdivide;
 use super::network::{Field, Graph, Sprout, spread};
@@ -146,7 +147,8 @@ impl Simulation<'_> {
     /// Builds on the most wanted lots until the people are housed, and plans more whenever few are left.
     fn develop(&mut self, year: Year, target: f64) {
         const LEAST_CHOICE: usize = 150;
-        const BATCH: usize = 25;
+        /// The square metres that are built on before the goals are looked at again.
+        const BATCH: f64 = 12_000.0;
         let mut locked = Vec::new();
         while self.estate.residents < target {
             while self.vacant.len() < LEAST_CHOICE && self.plan_quarter() {}
@@ -154,13 +156,14 @@ impl Simulation<'_> {
             let key = |lot: &Holding| {
                 self.expansion.remoteness(lot.place.at)
                     + 150.0 * (lot.character - lot.value)
-                    + 4000.0 * gluts[lot.usage]
+                    + 7000.0 * gluts[lot.usage]
             };
             self.vacant.sort_by_cached_key(|&number| -key(&self.market.lots[number]) as i64);
             if self.vacant.is_empty() {
                 break;
             }
-            for _ in 0..BATCH {
+            let mut built = 0.0;
+            while built < BATCH {
                 let Some(number) = self.vacant.pop_if(|_| self.estate.residents < target) else { break };
                 let lot = &mut self.market.lots[number];
                 lot.street = self.graph.street_at(lot.lot.gate()).unwrap_or(lot.street);
@@ -168,6 +171,7 @@ impl Simulation<'_> {
                     locked.push(number);
                     continue;
                 }
+                built += lot.place.area;
                 self.market.change(number, self.market.lots[number].usage, Some(year));
                 self.estate.build(number, year, &self.market, self.site, &mut self.traffic, &mut self.dice);
             }
@@ -203,7 +207,9 @@ impl Simulation<'_> {
         let Some(land) = self.expansion.next_quarter(&mut self.graph, &mut self.dice) else { return false };
         self.fill_with_streets(&land);
         self.traffic.follow(&self.graph);
-        let mut blocks = blocks(&land, &self.graph);
+        // Blocks are simplified, which must not carry them into the next quarter where no street runs between.
+        let seam = BufferStyle::new(-0.5).line_join(LineJoin::Bevel);
+        let mut blocks = blocks(&land.buffer_with_style(seam), &self.graph);
         blocks.sort_by_cached_key(|block| block.polygon().centroid().map(|it| self.expansion.remoteness(it.0) as i64));
         for block in blocks {
             let Some(centre) = block.polygon().centroid() else { continue };
