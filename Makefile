@@ -6,10 +6,9 @@ TEST_PACKAGES = $(BUILD_PACKAGES) gdal-bin osmium-tool python3-gdal python3-qgis
 INSTALL = sh .ci/install-packages
 URBICHRON = cargo run --release --locked --quiet --
 
-.PHONY: demo test pictures
+.PHONY: demo test pictures build-packages
 
-demo:
-	@$(INSTALL) $(BUILD_PACKAGES)
+demo: build-packages
 	cargo build --release --locked
 	$(URBICHRON) build sample-data -o demo/marlenfurt.gpkg --force
 	$(URBICHRON) render demo/marlenfurt.gpkg -o demo/marlenfurt.gif --speed 14 --force
@@ -19,6 +18,9 @@ test:
 	@$(INSTALL) $(TEST_PACKAGES)
 	npm ci --ignore-scripts --no-audit --no-fund
 	cargo test --locked
+
+build-packages:
+	@$(INSTALL) $(BUILD_PACKAGES)
 
 # Redraws the pictures of the manual.
 pictures: demo

@@ -7,10 +7,12 @@ use geo::{Coord, LineString, MultiPolygon};
 use smol_str::format_smolstr;
 
 use super::network::Graph;
-use super::region::{length, nearest_on};
 use super::settings::Generator;
+use super::vectors::gap_to;
 use super::{Flow, Site, Town};
-use crate::model::{Basis, Dating, Generated, History, Kind, Object, Period, Shape, StreetRank, Traffic, Window, Year};
+use crate::model::{
+    Basis, Dating, Generated, History, Kind, Object, Part, Period, Shape, StreetRank, Traffic, Window, Year,
+};
 
 pub fn add(town: Town, generator: Generator, site: &Site, history: &mut History) -> Generated {
     let source: Arc<str> = format!("made up by urbichron grow ({generator})").into();
@@ -19,7 +21,7 @@ pub fn add(town: Town, generator: Generator, site: &Site, history: &mut History)
     let mut generated = Generated { lots: town.lots, zones: town.zones, ..Generated::default() };
     for (object, at) in &town.graph.joints {
         if let Shape::Line(line) = &mut history.map[*object].shape {
-            let gaps = line.lines().map(|side| length(nearest_on(side, *at) - *at)).enumerate();
+            let gaps = line.lines().map(|side| gap_to(side, *at)).enumerate();
             line.0.insert(gaps.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(side, _)| side + 1), *at);
         }
     }
@@ -75,7 +77,7 @@ pub fn add(town: Town, generator: Generator, site: &Site, history: &mut History)
         }));
     }
     for (number, (massing, years)) in (1..).zip(town.buildings) {
-        let height = massing.parts.iter().filter(|part| part.detail == 1).map(|part| part.top).reduce(f32::max);
+        let height = Part::height_of(&massing.parts);
         let shape = Shape::Area(MultiPolygon(vec![massing.footprint]));
         let id = add(
             Object {

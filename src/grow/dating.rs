@@ -11,8 +11,8 @@ use super::building::{Form, Massing};
 use super::lots::{Lot, subdivide};
 use super::network::Graph;
 use super::plot::blocks;
-use super::region::{length, middle};
 use super::settings::ZoneUse;
+use super::vectors::{length, middle};
 use super::{Site, Town};
 use crate::model::{Parcel, Report, StreetRank, Year, noise};
 

@@ -5,7 +5,7 @@ use geo::{Coord, Line, Vector2DOps};
 
 use super::between;
 use super::plot::Plot;
-use super::region::{length, middle, unit};
+use super::vectors::{length, middle, unit};
 
 const LEAST_FRONT: f64 = 4.5;
 

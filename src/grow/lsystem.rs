@@ -9,8 +9,8 @@ use geo::{Coord, Line, Rect};
 use super::building::{Form, Massing};
 use super::lots::Lot;
 use super::network::{Demand, Field, Graph, Sprout, spread};
-use super::region::{heading, length, middle, nearest_on, turned, unit};
 use super::settings::ZoneUse;
+use super::vectors::{gap_to, heading, length, middle, turned, unit};
 use super::{Site, Town, bell, dating, warn_of_shortfall};
 use crate::model::{Error, Report, Result, StreetRank, Surface, noise};
 
@@ -34,7 +34,7 @@ impl Demand for Unserved {
         let steps = (half / grid.pixel_width).ceil() as i32;
         let offsets = (-steps..=steps).flat_map(|x| (-steps..=steps).map(move |y| Coord { x: x.into(), y: y.into() }));
         for index in offsets.filter_map(|offset| grid.index_at(middle(street) + offset * grid.pixel_width)) {
-            if length(nearest_on(street, grid.centre_of(index)) - grid.centre_of(index)) < REACH {
+            if gap_to(street, grid.centre_of(index)) < REACH {
                 self.0.values[index] = 0.0;
             }
         }

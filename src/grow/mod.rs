@@ -16,6 +16,7 @@ mod site;
 mod sketch;
 #[cfg(test)]
 mod tests;
+mod vectors;
 
 use std::ops::Range;
 

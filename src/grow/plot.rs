@@ -8,7 +8,7 @@ use geo::{
 use rayon::prelude::*;
 
 use super::network::Graph;
-use super::region::{dot, length, middle, unit};
+use super::vectors::{dot, length, middle, unit};
 
 #[derive(Clone, Copy)]
 struct Corner {

@@ -10,8 +10,9 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use smol_str::SmolStr;
 
-use super::region::{Region, length, padded};
+use super::region::Region;
 use super::settings::{PatternKind, StreetSettings, ZoneUse};
+use super::vectors::{length, padded};
 use crate::model::{Error, Grid, History, Kind, Result, Shape, Surface, Timeline, Year};
 
 /// Buildings keep this far from water and from the middle of a railway.

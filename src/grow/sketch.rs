@@ -10,8 +10,9 @@ use super::building::{Form, Massing};
 use super::lots::Lot;
 use super::network::Graph;
 use super::plot::{Plot, blocks, strip};
-use super::region::{Region, crossing, dot, heading, length, nearest_on, turned};
+use super::region::Region;
 use super::settings::ZoneUse;
+use super::vectors::{crossing, dot, gap_to, heading, turned};
 use super::{Site, Town, bell, between, dating};
 use crate::model::{Error, Parcel, Report, Result, StreetRank, Year};
 
@@ -121,10 +122,7 @@ fn divide(part: &Part, graph: &mut Graph, land: &Region, site: &Site, dice: &mut
     is_drawn[1 - longer] |= extent(longer) > 1.5 * sides[1] && !is_drawn[longer];
     let middle = (0..2).fold(inner.0, |at, axis| at + axes[axis] * (spans[axis][0] + spans[axis][1]) / 2.0);
     let is_free = |&at: &Coord| {
-        let is_apart = graph
-            .near(Rect::new(at, at), 25.0)
-            .iter()
-            .all(|&edge| length(nearest_on(graph.line(edge), at) - at) > 25.0);
+        let is_apart = graph.near(Rect::new(at, at), 25.0).iter().all(|&edge| gap_to(graph.line(edge), at) > 25.0);
         part.area.contains(&at) && is_apart && site.allows(Line::new(at, at), 12.0)
     };
     let centroid = part.area.centroid().map_or(middle, |it| it.0);

@@ -9,7 +9,7 @@ use geo::{
 };
 
 use super::*;
-use crate::model::{CityMap, Grid, Kind, Reasons, Shape, Surface, Timeline};
+use crate::model::{Grid, Kind, Shape, Surface, Timeline};
 
 const YEARS: Timeline = Timeline { first: 2000, last: 2020 };
 
@@ -18,14 +18,7 @@ fn seeds() -> u64 {
 }
 
 fn nothing() -> History {
-    History {
-        timeline: YEARS,
-        map: CityMap::default(),
-        periods: Vec::new(),
-        conflicts: Vec::new(),
-        reasons: Reasons::default(),
-        land_use: Vec::new(),
-    }
+    History::empty(YEARS)
 }
 
 fn square(x: f64, y: f64, half: f64) -> MultiPolygon {
@@ -83,7 +76,7 @@ fn rough_ground(dice: &mut Rng) -> Ground {
     let (grid, kind) = (ground.grid, PatternKind::WORDS[dice.usize(..4)].parse().unwrap());
     ground.elevation = Some(Surface {
         grid,
-        values: (0..grid.pixel_count()).map(|at| (0.05 * region::length(grid.centre_of(at) - park)) as f32).collect(),
+        values: (0..grid.pixel_count()).map(|at| (0.05 * vectors::length(grid.centre_of(at) - park)) as f32).collect(),
     });
     ground.patterns.push(Pattern {
         kind,
@@ -134,7 +127,7 @@ fn check_buildings(history: &History, generated: &Generated, water: &MultiPolygo
     };
     let (buildings, streets) = (boxed(Kind::Building), boxed(Kind::Street));
     assert!(buildings.len() > 50, "only {}", buildings.len());
-    let streets_near = |bounds: Rect| streets.iter().filter(move |it| it.1.intersects(&region::padded(bounds, 10.0)));
+    let streets_near = |bounds: Rect| streets.iter().filter(move |it| it.1.intersects(&vectors::padded(bounds, 10.0)));
     for (number, (shape, bounds, years)) in buildings.iter().enumerate() {
         let area = shape.area().unwrap();
         assert!(area.is_valid() && !area.intersects(water), "{area:?}");

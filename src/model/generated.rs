@@ -41,6 +41,13 @@ pub struct Part {
     pub detail: u8,
 }
 
+impl Part {
+    /// The height of the building that these make, without its chimneys and the like.
+    pub fn height_of(parts: &[Self]) -> Option<f32> {
+        parts.iter().filter(|part| part.detail == 1).map(|part| part.top).reduce(f32::max)
+    }
+}
+
 /// A lot or a zone, through years in which it is unchanged.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parcel {

@@ -133,3 +133,16 @@ pub struct History {
     pub reasons: Reasons,
     pub land_use: Vec<LandUsePatch>,
 }
+
+impl History {
+    pub fn empty(timeline: Timeline) -> Self {
+        Self {
+            timeline,
+            map: CityMap::default(),
+            periods: Vec::new(),
+            conflicts: Vec::new(),
+            reasons: Reasons::default(),
+            land_use: Vec::new(),
+        }
+    }
+}

@@ -62,7 +62,7 @@ pub fn from_layers(layers: Vec<Records>, metadata: &Metadata, file: &Path, repor
     for building in &mut scene.buildings {
         let Some(parts) = parts.get(&building.id) else { continue };
         // A building that its user has moved or raised is no longer what its parts say.
-        let top = parts.iter().filter(|part| part.detail == 1).map(|part| part.top).fold(0.0, f32::max);
+        let top = Part::height_of(parts).unwrap_or_default();
         let is_in_place = parts[0].shape.interior_point().is_some_and(|it| building.shape.contains(&it));
         if is_in_place && building.height.is_some_and(|height| (height - top).abs() < 0.2) {
             building.parts.clone_from(parts);

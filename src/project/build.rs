@@ -32,14 +32,13 @@ impl Project {
     /// Dates every object, and writes the GeoPackage `output` and a QGIS project beside it.
     pub fn build(mut self, output: impl AsRef<Path>, overwrite: Overwrite, report: &Report) -> Result<Summary> {
         let files = self.settings.files();
-        let missing = files.iter().filter_map(|file| Some(Error::io(file, &file.metadata().err()?)));
-        Error::gather(self.faults.iter().cloned().chain(missing))?;
+        Error::gather(self.faults.iter().cloned().chain(checksums::missing(&files)))?;
         let inputs: Vec<PathBuf> = checksums::parts(&[vec![self.file.clone()], files].concat());
         let file = output::reserve(output.as_ref(), overwrite, &inputs)?;
 
         let Reconstruction { history, crs, attribution, scans } = self.reconstruct(report)?;
         let provenance = Provenance {
-            name: self.name(&file),
+            name: title(self.settings.name.as_deref(), &file),
             seed: self.settings.seed,
             inputs: checksums::of(&inputs, self.file.parent().unwrap_or(Path::new("")))?,
             attribution,
@@ -114,11 +113,11 @@ impl Project {
             _ => Ok(()),
         }
     }
+}
 
-    fn name(&self, output: &OutputFile) -> String {
-        let stem = || output.target().file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        self.settings.name.clone().unwrap_or_else(stem)
-    }
+/// The name that a project or scenario gives, or else its output's.
+pub fn title(name: Option<&str>, output: &OutputFile) -> String {
+    name.map_or_else(|| output.target().file_stem().unwrap_or_default().to_string_lossy().into_owned(), str::to_owned)
 }
 
 /// Draws a scan and keeps nothing, since damage shows only when the pixels are read.

@@ -28,6 +28,11 @@ pub fn parts(inputs: &[PathBuf]) -> Vec<PathBuf> {
     inputs.iter().flat_map(parts_of).filter(|part| part.is_file()).collect()
 }
 
+/// An error for each of these inputs that cannot be found.
+pub fn missing(inputs: &[PathBuf]) -> impl Iterator<Item = Error> {
+    inputs.iter().filter_map(|file| Some(Error::io(file, &file.metadata().err()?)))
+}
+
 /// Each file with its checksum, named as seen from `folder`.
 pub fn of(files: &[PathBuf], folder: &Path) -> Result<Vec<Input>> {
     let input = |file: &PathBuf| {

@@ -6,7 +6,7 @@ use geo::{Area, Contains, Coord, Line, LineString, Polygon, Vector2DOps};
 use super::{Form, Massing, grammar};
 use crate::grow::between;
 use crate::grow::lots::Lot;
-use crate::grow::region::{dot, gap_between, length, unit};
+use crate::grow::vectors::{dot, gap_between, length, unit};
 
 /// A convex outline, anticlockwise, with x along the street and y away from it.
 #[derive(Clone)]

@@ -4,7 +4,7 @@ use geo::{BoundingRect, Coord, Distance, Euclidean, Line, Polygon, Rect, Vector2
 use rayon::prelude::*;
 
 use crate::grow::network::Graph;
-use crate::grow::region::{dot, heading, length};
+use crate::grow::vectors::{dot, heading, length};
 use crate::grow::{Centre, Site};
 use crate::model::noise;
 

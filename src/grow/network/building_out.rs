@@ -7,7 +7,7 @@ use geo::{Area, Polygon, Vector2DOps};
 use rustc_hash::FxHashMap;
 
 use super::{Edge, Graph};
-use crate::grow::region::dot;
+use crate::grow::vectors::dot;
 use crate::model::Year;
 
 impl Edge {

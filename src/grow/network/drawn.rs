@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Edge, Graph, corridor};
 use crate::grow::Site;
-use crate::grow::region::{crossing, length, nearest_on};
+use crate::grow::vectors::{crossing, gap_to, length, nearest_on};
 use crate::model::{Error, History, Kind, Result, StreetRank, Year};
 
 /// Nearer than this, in metres, two places are one.
@@ -91,7 +91,7 @@ impl Graph {
             near.retain(|&edge| !(self.edges[edge].is_closed && self.edges[edge].existing.is_some()));
             // A node on its way is met as such, since rounding may hide the crossing with each of its edges.
             let touches = near.iter().flat_map(|&edge| self.edges[edge].ends.map(|node| (edge, self.nodes[node].at)));
-            let touches = touches.filter(|&(_, at)| length(nearest_on(rest, at) - at) < SAME_PLACE);
+            let touches = touches.filter(|&(_, at)| gap_to(rest, at) < SAME_PLACE);
             let apart = near.iter().filter(|&&edge| [from, to].iter().all(|end| !self.edges[edge].ends.contains(end)));
             let crossings =
                 apart.filter_map(|&edge| Some((edge, rest.start + rest.delta() * crossing(rest, self.line(edge))?)));

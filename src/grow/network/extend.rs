@@ -4,7 +4,7 @@ use geo::{BoundingRect, Coord, Line};
 
 use super::{Graph, SMOOTHING, corridor};
 use crate::grow::Site;
-use crate::grow::region::{crossing, dot, gap_between, length, middle, nearest_on, turned, unit};
+use crate::grow::vectors::{crossing, dot, gap_between, length, middle, nearest_on, turned, unit};
 use crate::model::StreetRank;
 
 const SHORTEST: f64 = 22.0;

@@ -9,7 +9,7 @@ mod spread;
 use geo::{BoundingRect, Coord, Line, Polygon, Rect};
 use rustc_hash::FxHashMap;
 
-use super::region::{gap_between, length, nearest_on, padded, unit};
+use super::vectors::{gap_between, gap_to, length, nearest_on, padded, unit};
 use crate::model::{ObjectId, StreetRank, Year};
 pub use pattern::Field;
 pub use spread::{Demand, Sprout, spread};
@@ -147,7 +147,7 @@ impl Graph {
         let cells = cells_of(padded(Rect::new(at, at), corridor(StreetRank::Main) + SLACK - SMOOTHING));
         let near =
             cells.filter_map(|cell| self.cells.get(&cell)).flatten().filter(|&&edge| self.edges[edge].has_frontage());
-        let gaps = near.map(|&edge| (length(nearest_on(self.line(edge), at) - at) - self.edges[edge].corridor(), edge));
+        let gaps = near.map(|&edge| (gap_to(self.line(edge), at) - self.edges[edge].corridor(), edge));
         gaps.filter(|&(gap, _)| gap < SLACK).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, edge)| edge)
     }
 

@@ -5,8 +5,8 @@ use std::f64::consts::FRAC_PI_2;
 use fastrand::Rng;
 use geo::Coord;
 
-use crate::grow::region::{dot, heading, length, turned, unit};
 use crate::grow::settings::PatternKind;
+use crate::grow::vectors::{dot, heading, length, turned, unit};
 use crate::grow::{Site, bell, between};
 
 /// The site's patterns, blended by their weights.

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use geo::{Coord, Line};
 
 use super::{Field, Graph};
-use crate::grow::region::turned;
+use crate::grow::vectors::turned;
 use crate::model::StreetRank;
 
 /// A street that is proposed, and waits so many rounds: the L-system's modules R and B.

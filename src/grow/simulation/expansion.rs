@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 use crate::grow::Site;
 use crate::grow::network::{Edge, Field, Graph};
-use crate::grow::region::{heading, length, padded, turned, unit};
+use crate::grow::vectors::{heading, length, padded, turned, unit};
 use crate::model::StreetRank;
 
 #[derive(Clone, Copy)]

@@ -10,7 +10,8 @@ use super::traffic::Traffic;
 use super::uses::{Measure, UseSettings};
 use crate::grow::Site;
 use crate::grow::lots::Lot;
-use crate::grow::region::{Region, length};
+use crate::grow::region::Region;
+use crate::grow::vectors::length;
 use crate::model::Year;
 
 const NEIGHBOURHOOD: f64 = 256.0;

@@ -8,7 +8,7 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use crate::grow::network::Graph;
-use crate::grow::region::{dot, length, unit};
+use crate::grow::vectors::{dot, length, unit};
 use crate::model::{StreetRank, Year};
 
 const TRIPS_A_PERSON: f64 = 2.5;
@@ -171,8 +171,8 @@ mod tests {
     use rustc_hash::FxHashMap;
 
     use super::*;
-    use crate::grow::region::middle;
     use crate::grow::tests::plain;
+    use crate::grow::vectors::middle;
 
     #[test]
     fn incremental_traffic_equals_a_full_recount() {

@@ -73,19 +73,21 @@ fn ages(history: &History) -> Vec<Class> {
     classes
 }
 
-pub(super) fn rule(number: usize, label: &str, filter: &str) -> String {
-    let key = format!("{{5d1c2a70-0000-4000-8000-{:012}}}", number + 1);
-    format!(r#"<rule symbol="{number}" label="{}" filter="{}" key="{key}"/>"#, escape(label), escape(filter))
-}
-
 pub(super) fn style(kind: Kind, classes: &[Class]) -> String {
     let symbol = match kind {
         Kind::Building => include_str!("../../../styles/classes/area.xml"),
         Kind::Street | Kind::Railway => include_str!("../../../styles/classes/line.xml"),
     };
+    style_with(symbol, classes)
+}
+
+/// One rule for each class, which draws the template `symbol` in its colour.
+pub(super) fn style_with(symbol: &str, classes: &[Class]) -> String {
     let (mut rules, mut symbols) = (String::new(), String::new());
     for (number, (label, filter, colour)) in classes.iter().enumerate() {
-        rules += &rule(number, label, filter);
+        let key = format!("{{5d1c2a70-0000-4000-8000-{:012}}}", number + 1);
+        rules +=
+            &format!(r#"<rule symbol="{number}" label="{}" filter="{}" key="{key}"/>"#, escape(label), escape(filter));
         symbols += &fill(symbol, &[("number", &number.to_string()), ("colour", &hex_colour(*colour))]);
     }
     fill(include_str!("../../../styles/classes/style.qml"), &[("rules", &rules), ("symbols", &symbols)])

@@ -1,9 +1,8 @@
 //! The styles of lots, zones and traffic.
 
-use super::class_styles::{Class, rule, style};
+use super::class_styles::{Class, style, style_with};
 use crate::model::statistics::quantile;
-use crate::model::{Kind, Parcel, hex_colour, use_colour};
-use crate::output::xml::fill;
+use crate::model::{Kind, Parcel, use_colour};
 
 const RISING: [[u8; 3]; 5] = [[254, 240, 200], [253, 204, 138], [246, 150, 90], [214, 86, 62], [146, 30, 48]];
 
@@ -33,16 +32,10 @@ pub fn parcel_styles(parcels: &[Parcel]) -> Vec<(&'static str, String)> {
 
 /// Each street is as wide as it is on the ground.
 pub fn traffic_style() -> String {
-    let (mut rules, mut symbols) = (String::new(), String::new());
-    for (number, (label, filter, colour)) in classes("traffic", &[0.0, 100.0, 500.0, 1500.0, 5000.0]).iter().enumerate()
-    {
-        rules += &rule(number, label, filter);
-        symbols += &fill(
-            include_str!("../../../styles/classes/traffic.xml"),
-            &[("number", &number.to_string()), ("colour", &hex_colour(*colour))],
-        );
-    }
-    fill(include_str!("../../../styles/classes/style.qml"), &[("rules", &rules), ("symbols", &symbols)])
+    style_with(
+        include_str!("../../../styles/classes/traffic.xml"),
+        &classes("traffic", &[0.0, 100.0, 500.0, 1500.0, 5000.0]),
+    )
 }
 
 /// Up to five classes of about equal size.

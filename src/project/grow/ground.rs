@@ -15,7 +15,7 @@ const MOST_PIXELS: f64 = 4e6;
 const LONGEST_SIDE: f64 = 100_000.0;
 
 /// The area in longitude and latitude: the given one, or else that of the map which says where people live.
-fn outline(settings: &Settings) -> Result<Option<Clip>> {
+pub fn outline(settings: &Settings) -> Result<Option<Clip>> {
     let map = settings.density.as_ref().or(settings.zones.as_ref().filter(|_| settings.population.is_none()));
     let area = match (&settings.area, map) {
         (Some(area), _) => area.clone(),
@@ -30,8 +30,8 @@ fn outline(settings: &Settings) -> Result<Option<Clip>> {
 }
 
 /// The scenario's own, or else the local UTM zone.
-pub fn crs(settings: &Settings) -> Result<Crs> {
-    let place = settings.centre.first().map(|it| it.at.into()).or(outline(settings)?.map(|it| it.bounds.center()));
+pub fn crs(settings: &Settings, outline: Option<&Clip>) -> Result<Crs> {
+    let place = settings.centre.first().map(|it| it.at.into()).or(outline.map(|it| it.bounds.center()));
     let place = place.ok_or_else(|| {
         Error::new("it does not say where the town is").remedy("Add a [[centre]], an `area` or a `start`.")
     })?;
@@ -40,6 +40,7 @@ pub fn crs(settings: &Settings) -> Result<Crs> {
 
 pub fn read(
     settings: &Settings,
+    outline: Option<Clip>,
     years: Timeline,
     targets: &[Course; 2],
     history: &History,
@@ -58,7 +59,7 @@ pub fn read(
     let mut centres = Error::all(
         settings.centre.iter().map(|it| Ok(centre(projection.point(it.at.into())?, it.density, it.growth, it.angle))),
     )?;
-    let drawn = outline(settings)?.map(|it| it.in_crs(crs)).transpose()?;
+    let drawn = outline.map(|it| it.in_crs(crs)).transpose()?;
     let standing: Vec<_> = history
         .map
         .of_kind(Kind::Building)

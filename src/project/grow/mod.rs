@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use geo::{Area, BooleanOps, MultiPolygon};
 
+use super::build::title;
 use super::{Project, Summary, checksums};
 use crate::gis::Overwrite;
 use crate::grow::{self, Generator, Ground, Site};
@@ -50,27 +51,33 @@ impl Scenario {
     /// Grows the town, and writes the GeoPackage `output` and a QGIS project beside it.
     pub fn grow(mut self, output: impl AsRef<Path>, overwrite: Overwrite, report: &Report) -> Result<Summary> {
         let mut files: Vec<_> = self.settings.paths_mut().into_iter().map(|path| path.clone()).collect();
-        if let Some(project) = self.settings.start.as_deref().filter(|it| start::is_project(it)) {
-            files.retain(|file| file != project);
-            let mut project = Project::open(project)?;
-            files.extend([project.file].into_iter().chain(project.settings.files()));
+        let mut project = None;
+        if let Some(path) = self.settings.start.as_deref().filter(|it| start::is_project(it)) {
+            let project = project.insert(Project::open(path)?);
+            files.retain(|file| file != path);
+            files.extend([project.file.clone()].into_iter().chain(project.settings.files()));
         }
-        Error::gather(files.iter().filter_map(|file| Some(Error::io(file, &file.metadata().err()?))))?;
+        Error::gather(checksums::missing(&files))?;
         let inputs = checksums::parts(&[vec![self.file.clone()], files].concat());
-        let (file, settings, own) =
-            (output::reserve(output.as_ref(), overwrite, &inputs)?, &self.settings, |error: Error| {
-                error.in_file(&self.file)
-            });
+        let file = output::reserve(output.as_ref(), overwrite, &inputs)?;
+        let (settings, own) = (&self.settings, |error: Error| error.in_file(&self.file));
 
-        let (start, history) =
-            settings.start.as_ref().map(|path| start::read(path, self.years, &file, report)).transpose()?.unzip();
-        let mut history = history.unwrap_or_else(|| start::empty(self.years));
-        let crs = start.as_ref().map_or_else(|| ground::crs(settings).map_err(own), |start| Ok(start.crs.clone()))?;
+        let (start, history) = settings
+            .start
+            .as_ref()
+            .map(|path| start::read(path, project, self.years, &file, report))
+            .transpose()?
+            .unzip();
+        let mut history = history.unwrap_or_else(|| History::empty(self.years));
+        let outline = ground::outline(settings).map_err(own)?;
+        let crs = start
+            .as_ref()
+            .map_or_else(|| ground::crs(settings, outline.as_ref()).map_err(own), |start| Ok(start.crs.clone()))?;
         if settings.crs.as_ref().is_some_and(|given| *given != crs) {
             return Err(own(Error::new(format!("the starting town is in {crs}")).at("crs").remedy("Leave `crs` out.")));
         }
         let targets = plan::targets(settings, self.years, report)?;
-        let mut ground = ground::read(settings, self.years, &targets, &history, &crs, report).map_err(own)?;
+        let mut ground = ground::read(settings, outline, self.years, &targets, &history, &crs, report).map_err(own)?;
         let plan = plan::read(settings, targets, &mut ground, &crs, report).map_err(own)?;
         if start.is_some() && history.land_use.is_empty() && settings.water.is_none() && settings.water_level.is_none()
         {
@@ -86,10 +93,7 @@ impl Scenario {
         let credits = start.iter().flat_map(|start| start.metadata.attribution.clone());
         let caveat = format!("Growth from {} is made up", self.years.first);
         let provenance = Provenance {
-            name: settings
-                .name
-                .clone()
-                .unwrap_or_else(|| file.target().file_stem().unwrap_or_default().to_string_lossy().into_owned()),
+            name: title(settings.name.as_deref(), &file),
             seed: settings.seed,
             inputs: checksums::of(&inputs, self.file.parent().unwrap_or(Path::new("")))?,
             attribution: credits.chain(settings.attribution.clone()).chain([caveat]).collect(),

@@ -6,8 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::gis::{Crs, OutputFile, Overwrite, VectorLayer};
 use crate::model::{
-    CityMap, Conflict, Dated, Dating, History, Kind, Object, ObjectId, Part, Period, Reasons, Report, Result, Severity,
-    Shape, Timeline,
+    Conflict, Dated, Dating, History, Kind, Object, ObjectId, Part, Period, Report, Result, Severity, Shape, Timeline,
 };
 use crate::output::metadata::{self, Metadata};
 use crate::output::scene;
@@ -20,34 +19,29 @@ pub struct Start {
     pub parts: Vec<(ObjectId, Part)>,
 }
 
-pub fn empty(timeline: Timeline) -> History {
-    History {
-        timeline,
-        map: CityMap::default(),
-        periods: Vec::new(),
-        conflicts: Vec::new(),
-        reasons: Reasons::default(),
-        land_use: Vec::new(),
-    }
-}
-
 pub fn is_project(path: &Path) -> bool {
     path.is_dir() || path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"))
 }
 
-/// Its history up to the first of `years`. What happened later is left out. A project is built first, beside `output`.
-pub fn read(path: &Path, years: Timeline, output: &OutputFile, report: &Report) -> Result<(Start, History)> {
+/// Its history up to the first of `years`. What happened later is left out. If `path` is a `project`, that is built first.
+pub fn read(
+    path: &Path,
+    project: Option<Project>,
+    years: Timeline,
+    output: &OutputFile,
+    report: &Report,
+) -> Result<(Start, History)> {
     let mut geopackage = path.to_owned();
-    if is_project(path) {
+    if let Some(project) = project {
         geopackage = output.scratch("start").join("start.gpkg");
-        Project::open(path)?.build(&geopackage, Overwrite::Replace, report)?;
+        project.build(&geopackage, Overwrite::Replace, report)?;
     }
     let mut metadata = metadata::read(&geopackage)?;
     metadata.warn_outside_timeline([years.first; 2], path, report);
     metadata.scans.retain(|scan| scan.year <= years.first);
     let (scene, crs) = scene::read_objects(&geopackage, &metadata, report)?;
     let mut copy = Copy {
-        history: empty(Timeline { first: metadata.timeline.first.min(years.first), ..years }),
+        history: History::empty(Timeline { first: metadata.timeline.first.min(years.first), ..years }),
         years,
         parts: Vec::new(),
         ids: FxHashMap::default(),
