@@ -11,7 +11,7 @@ use super::lots::Lot;
 use super::network::{Demand, Field, Graph, Sprout, spread};
 use super::settings::ZoneUse;
 use super::vectors::{gap_to, heading, length, middle, turned, unit};
-use super::{Site, Town, bell, dating, warn_of_shortfall};
+use super::{Site, Town, bell, dating};
 use crate::model::{Error, Report, Result, StreetRank, Surface, noise};
 
 /// People on a hectare: at the heart of a town, and where its streets end.
@@ -93,16 +93,7 @@ pub fn generate(site: &Site, mut graph: Graph, dice: &mut Rng, report: &Report) 
             .then(|| Massing::on(lot, form, storeys, most, dice))
             .flatten()
     };
-    let town = dating::settle(site, graph, &site.land.shape, |at, block| form_at(at, block).lot(), build, dice, report);
-    // Its population is only a guide.
-    let residents = town.lots.iter().map(|lot| lot.residents).sum();
-    warn_of_shortfall(
-        residents,
-        site.ground.population.filter(|&it| site.ground.density.is_none() && residents < 0.6 * it),
-        site,
-        report,
-    );
-    Ok(town)
+    Ok(dating::settle(site, graph, &site.land.shape, |at, block| form_at(at, block).lot(), build, dice, report))
 }
 
 /// The map of density on legal ground, or else a bell around each centre that is as wide as the population needs.

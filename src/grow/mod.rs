@@ -74,13 +74,23 @@ pub fn grow(
         return Err(Error::new("there is no room for a single building beside a street")
             .remedy("Enlarge the area or the population, or allow a steeper slope."));
     }
+    warn_of_shortfall(&town, generator, site, plan, report);
     let _stage = report.stage("Dating", None);
     Ok(assemble::add(town, generator, site, history))
 }
 
-fn warn_of_shortfall(residents: f64, target: Option<f64>, site: &Site, report: &Report) {
-    let last = site.ground.years.last;
-    if let Some(target) = target.filter(|&target| residents > 0.0 && residents + 1.0 < target) {
+fn warn_of_shortfall(town: &Town, generator: Generator, site: &Site, plan: &Plan, report: &Report) {
+    let (last, parcels) = (site.ground.years.last, if town.lots.is_empty() { &town.zones } else { &town.lots });
+    let residents = parcels.iter().filter(|it| it.years.contains(&last)).fold(0.0, |sum, it| sum + it.residents);
+    let target = match generator {
+        // Its population is only a guide.
+        Generator::LSystem => {
+            site.ground.population.filter(|&it| site.ground.density.is_none() && residents < 0.6 * it)
+        }
+        Generator::Zones => None,
+        Generator::Simulation | Generator::Citysack => plan.population.at(last),
+    };
+    if let Some(target) = target.filter(|&target| residents + 1.0 < target) {
         let warning = Error::new(format!("there is room for only {residents:.0} of the {target:.0} people of {last}"));
         report.warn(warning.remedy("Enlarge the area, or allow denser building."));
     }

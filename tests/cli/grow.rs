@@ -176,6 +176,15 @@ fn every_command_takes_a_grown_town() {
 }
 
 #[test]
+fn a_town_without_room_for_its_people_says_so() {
+    let town = Folder::new();
+    for method in ["lsystem", "simulation", "citysack"] {
+        let run = town.grow(method, "population = 90000\narea = [9, 50, 9.005, 50.004]").succeeds();
+        run.mentions(&[&format!("room for only {} of the 90000 people of 2020", town.residents(2020))]);
+    }
+}
+
+#[test]
 fn an_impossible_scenario_names_its_cause() {
     let town = Folder::new();
     town.layer("lake.geojson", [(rectangle(-9e3, -9e3, 18e3, 18e3), json!({"use": "housing"}))]);

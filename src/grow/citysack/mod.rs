@@ -10,7 +10,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::network::Graph;
-use super::{Centre, Plan, Site, Town, ZoneUse, warn_of_shortfall};
+use super::{Centre, Plan, Site, Town, ZoneUse};
 use crate::model::{Parcel, Report, Year};
 use knapsack::Candidate;
 use lattice::{Zone, reach};
@@ -67,7 +67,6 @@ pub fn generate(site: &Site, plan: &Plan, graph: Graph, dice: &mut Rng, report: 
         city.step(year);
         stage.advance(1);
     }
-    warn_of_shortfall(city.residents, plan.population.at(site.ground.years.last), site, report);
     city.stages.retain(|stage| !stage.years.is_empty());
     drop(stage);
 

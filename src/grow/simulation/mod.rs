@@ -13,7 +13,7 @@ use geo::{Area, BoundingRect};
 use super::network::Graph;
 use super::region::Region;
 use super::vectors::gap_to;
-use super::{Flow, Form, Plan, Site, Town, warn_of_shortfall};
+use super::{Flow, Form, Plan, Site, Town};
 use crate::model::statistics::mean;
 use crate::model::{Report, StreetRank, Year};
 use estate::Estate;
@@ -63,7 +63,6 @@ pub fn generate(site: &Site, plan: &Plan, mut graph: Graph, dice: &mut Rng, repo
         town.step(year);
         stage.advance(1);
     }
-    warn_of_shortfall(town.estate.residents, plan.population.at(site.ground.years.last), site, report);
     let Simulation { graph, estate: Estate { mut buildings, mut parcels, .. }, flows, .. } = town;
     buildings.retain(|(_, years)| !years.is_empty());
     parcels.retain(|parcel| !parcel.years.is_empty());
