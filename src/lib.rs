@@ -18,6 +18,7 @@ mod project;
 mod schedule;
 mod show;
 
+pub use evidence::SurveySummary;
 pub use export::{Export, ExportSummary};
 pub use georef::{Accuracy, Alignment, Georeference, Method, Orientation, Sheet};
 pub use gis::{ClipArea, Compression, Crs, Overwrite, RasterFormat};

@@ -5,6 +5,7 @@ mod index;
 mod paint;
 pub mod reading;
 mod sizes;
+mod stand_ins;
 mod stroke;
 mod survey;
 mod value;
@@ -14,7 +15,8 @@ use std::path::Path;
 pub use facts::FactsSettings;
 pub use paint::PaintSettings;
 pub use sizes::{read_census, read_sizes};
-pub use survey::SurveySettings;
+pub use stand_ins::add_stand_ins;
+pub use survey::{SurveySettings, SurveySummary};
 pub use value::parse_attribute;
 
 use crate::gis::{Clip, Crs};
@@ -32,14 +34,22 @@ pub struct Sources<'a> {
 
 /// Adds what the sources state to `evidence`, and the lost objects that they draw to `map`.
 /// Every source is read even if one is faulty, so that the error lists every fault.
-pub fn gather(sources: Sources, map: &mut CityMap, evidence: &mut Evidence, crs: &Crs, report: &Report) -> Result<()> {
+pub fn gather(
+    sources: Sources,
+    map: &mut CityMap,
+    evidence: &mut Evidence,
+    crs: &Crs,
+    report: &Report,
+) -> Result<Vec<SurveySummary>> {
     // Surveys go first: facts may name the objects that they add.
-    let outcomes = [
-        survey::add(sources.surveys, sources.clip, map, evidence, crs, report),
-        paint::add(sources.paint, map, evidence, crs, report),
-        facts::add(sources.facts, map, evidence, crs, report),
+    let surveys = survey::add(sources.surveys, sources.clip, map, evidence, crs, report);
+    let faults = [
+        surveys.as_ref().err().cloned(),
+        paint::add(sources.paint, map, evidence, crs, report).err(),
+        facts::add(sources.facts, map, evidence, crs, report).err(),
     ];
-    Error::gather(outcomes.into_iter().filter_map(Result::err))
+    Error::gather(faults.into_iter().flatten())?;
+    surveys
 }
 
 /// How a `source` names a file: without its folders, which differ from one computer to the next.

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use super::cityjson;
 use crate::gis::{Crs, Field, FieldType, OutputFile, Record, Records, VectorFormat, VectorWriter};
-use crate::model::{Basis, Error, Report, Result, Year, hex_colour};
+use crate::model::{Basis, Error, Report, Result, STAND_IN, STAND_IN_COLOUR, Year, hex_colour};
 use crate::output::metadata::Metadata;
 use crate::output::{read_styles, scene};
 use crate::show;
 
 /// A Shapefile's field names have ten letters at most.
-const SHORT_NAMES: [(&str, &str); 9] = [
+const SHORT_NAMES: [(&str, &str); 10] = [
     ("start_earliest", "start_min"),
     ("start_latest", "start_max"),
     ("end_earliest", "end_min"),
@@ -18,6 +18,7 @@ const SHORT_NAMES: [(&str, &str); 9] = [
     ("start_basis", "start_bas"),
     ("start_estimate", "start_est"),
     ("end_estimate", "end_est"),
+    ("site_latest", "site_max"),
     ("change_year", "change_yr"),
     ("change_basis", "change_bas"),
 ];
@@ -158,13 +159,16 @@ fn drawing(layers: Vec<Records>) -> Records {
     let mut drawing = Records::new("entities", &VectorWriter::DXF_COLUMNS);
     for layer in layers {
         let (change, basis) = (layer.column("change"), layer.column("change_basis").or(layer.column("start_basis")));
-        let class = layer.column("class").filter(|_| layer.column("start_basis").is_none());
+        let any_class = layer.column("class");
+        let class = any_class.filter(|_| layer.column("start_basis").is_none());
         drawing.rows.extend(layer.rows.into_iter().map(|row| {
             let word = |column| row.get(column).text().map(|text| text.as_str());
-            let last = word(class).or(word(basis)).unwrap_or("undated");
+            let stand_in = word(any_class).filter(|&class| class == STAND_IN);
+            let last = stand_in.or(word(class)).or(word(basis)).unwrap_or("undated");
             let name = [Some(layer.name.as_str()), word(change), Some(last)].into_iter().flatten().collect::<Vec<_>>();
             let name = name.join("-").replace(|letter: char| !letter.is_alphanumeric() && letter != '-', "_");
-            let colour = hex_colour(Basis::colour(word(basis).and_then(Basis::from_word)));
+            let of_basis = Basis::colour(word(basis).and_then(Basis::from_word));
+            let colour = hex_colour(if stand_in.is_some() { STAND_IN_COLOUR } else { of_basis });
             Record { fields: vec![name.as_str().into(), colour.as_str().into()], geometry: row.geometry }
         }));
     }

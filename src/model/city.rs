@@ -4,6 +4,8 @@ use std::ops::{Index, IndexMut};
 use geo::{BoundingRect, Centroid, Coord, Euclidean, InterpolateLine, LineString, MultiPolygon, Rect};
 use smol_str::SmolStr;
 
+use super::STAND_IN;
+
 /// What an object is. Each kind has its own layer in the output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Deserialize)]
 #[serde(try_from = "String")]
@@ -153,6 +155,10 @@ impl Object {
             (Shape::Line(_), Some((whole, piece))) if piece.parse::<u32>().is_ok() => whole,
             _ => &self.id,
         }
+    }
+
+    pub fn is_stand_in(&self) -> bool {
+        self.class.as_deref() == Some(STAND_IN)
     }
 
     pub fn street_rank(&self) -> StreetRank {

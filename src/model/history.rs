@@ -73,6 +73,8 @@ pub struct Period {
     pub height: Option<f32>,
     pub start: Dating,
     pub end: Dating,
+    /// For a building, the year by which the evidence shows its site built on, by it or by an earlier one.
+    pub site_latest: Option<Year>,
     /// The evidence behind both windows.
     pub source: Option<Arc<str>>,
 }
@@ -87,6 +89,7 @@ impl Period {
             height: object.height,
             start: Dating::default(),
             end: Dating::default(),
+            site_latest: None,
             source: None,
         }
     }

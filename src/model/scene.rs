@@ -6,7 +6,7 @@ use geo::{BoundingRect, Coord, LineString, MultiPolygon, Rect};
 use smol_str::SmolStr;
 
 use super::statistics::quantile;
-use super::{Dating, Grid, LandUsePatch, Part, StreetRank, Timeline, Year};
+use super::{Dating, Grid, LandUsePatch, Part, STAND_IN, StreetRank, Timeline, Year};
 
 pub struct Scene {
     pub name: String,
@@ -34,6 +34,7 @@ pub struct Dated<S> {
     pub is_sequel: bool,
     /// The start of the first such row. A known alteration must not make a guessed building look known.
     pub built: Dating,
+    pub site_latest: Option<Year>,
     pub source: Option<SmolStr>,
     pub shape: S,
     /// The masses of a made-up building.
@@ -43,6 +44,10 @@ pub struct Dated<S> {
 impl<S> Dated<S> {
     pub fn years(&self) -> Range<Year> {
         self.start.year.unwrap_or(Year::MIN)..self.end.year.unwrap_or(Year::MAX)
+    }
+
+    pub fn is_stand_in(&self) -> bool {
+        self.class.as_deref() == Some(STAND_IN)
     }
 
     pub fn street_rank(&self) -> StreetRank {

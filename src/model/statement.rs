@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::{ObjectId, Window, Year};
+use super::{Handover, ObjectId, SiteSighting, Window, Year};
 
 /// A property of an object that changes over time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -89,6 +89,8 @@ impl SourceId {
 #[derive(Clone, Debug)]
 pub struct Evidence {
     pub statements: Vec<Statement>,
+    pub sites: Vec<SiteSighting>,
+    pub handovers: Vec<Handover>,
     sources: Vec<Source>,
     known_sources: FxHashMap<Source, SourceId>,
 }
@@ -96,7 +98,13 @@ pub struct Evidence {
 impl Default for Evidence {
     fn default() -> Self {
         let today = Source { words: "today's map".into(), strength: Strength::Present };
-        Self { statements: Vec::new(), sources: vec![today], known_sources: FxHashMap::default() }
+        Self {
+            statements: Vec::new(),
+            sites: Vec::new(),
+            handovers: Vec::new(),
+            sources: vec![today],
+            known_sources: FxHashMap::default(),
+        }
     }
 }
 

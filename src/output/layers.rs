@@ -41,7 +41,9 @@ pub fn write_objects(package: &GeoPackage, history: &History, kind: Kind, stage:
         ("end_p90", INTEGER, |(_, period)| period.end.estimate.map(|estimate| estimate.p90).into()),
         ("source", TEXT, |(_, period)| period.source.as_deref().into()),
     ];
-    if kind != Kind::Building {
+    if kind == Kind::Building {
+        columns.push(("site_latest", INTEGER, |(_, period)| period.site_latest.into()));
+    } else {
         columns.push(("level", INTEGER, |(object, _)| Cell::Integer(object.level.into())));
     }
     let layer = Layer {

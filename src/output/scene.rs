@@ -99,6 +99,7 @@ fn area(geometry: Geometry) -> Option<MultiPolygon> {
 fn objects<S>(mut layer: Records, shapes: impl Fn(Geometry) -> Vec<S>, file: &Path, report: &Report) -> Vec<Dated<S>> {
     let [id, class, name, height, level, source] =
         ["id", "class", "name", "height", "level", "source"].map(|name| layer.column(name));
+    let site_latest = layer.column("site_latest");
     let [start, end] = ["start", "end"].map(|side| {
         ["year", "earliest", "latest", "estimate", "p10", "p90", "basis"]
             .map(|it| layer.column(&format!("{side}_{it}")))
@@ -130,6 +131,7 @@ fn objects<S>(mut layer: Records, shapes: impl Fn(Geometry) -> Vec<S>, file: &Pa
             level: row.get(level).integer().unwrap_or(0),
             start,
             end,
+            site_latest: row.get(site_latest).integer(),
             source: text(source),
             parts: Vec::new(),
             shape,

@@ -3,7 +3,7 @@
 use geo::{Coord, Intersects};
 
 use super::settings::Settings;
-use crate::evidence;
+use crate::evidence::{self, SurveySummary};
 use crate::georef::{self, Georeference, MapSettings, WarpedScan};
 use crate::gis::{Clip, Crs, Projection};
 use crate::import::{self, Present};
@@ -17,6 +17,7 @@ pub struct Sources {
     /// One for each `[[map]]`.
     pub scans: Vec<WarpedScan>,
     pub georeferences: Vec<Georeference>,
+    pub surveys: Vec<SurveySummary>,
     pub land_use: LandUse,
     pub centres: Vec<Coord>,
     /// The town's population or dwellings by year.
@@ -53,9 +54,9 @@ impl Sources {
         let centres = centres(settings, map, crs, report);
         let sizes = settings.schedule.pace.as_deref().map_or(Ok(Vec::new()), |file| evidence::read_sizes(file, report));
         match (scans, gathered, land_use, centres, sizes) {
-            (Ok(scans), Ok(()), Ok(land_use), Ok(centres), Ok(sizes)) => {
+            (Ok(scans), Ok(surveys), Ok(land_use), Ok(centres), Ok(sizes)) => {
                 let (scans, georeferences) = scans.into_iter().unzip();
-                Ok(Self { present, scans, georeferences, land_use, centres, sizes })
+                Ok(Self { present, scans, georeferences, surveys, land_use, centres, sizes })
             }
             (scans, gathered, land_use, centres, sizes) => {
                 let mut faults =

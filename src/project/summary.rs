@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use crate::evidence::SurveySummary;
 use crate::gis::Crs;
 use crate::model::{Basis, History, Kind, Severity, Year};
 
@@ -21,8 +22,12 @@ pub struct Summary {
     pub streets: KindSummary,
     /// The pieces of railway.
     pub railways: KindSummary,
+    /// How many stand-ins hold a site for an unknown earlier building. They are not among the buildings.
+    pub stand_ins: usize,
     /// How many scans there are.
     pub scans: usize,
+    /// How each survey matched, the oldest first.
+    pub surveys: Vec<SurveySummary>,
     /// How many dated polygons of land use there are.
     pub land_use: usize,
     /// How often the evidence contradicts itself.
@@ -59,7 +64,12 @@ impl Summary {
 
     pub(super) fn new(history: &History, crs: &Crs, scans: usize) -> Self {
         let mut kinds = [KindSummary::default(); Kind::ALL.len()];
+        let mut stand_ins = 0;
         for periods in history.periods.chunk_by(|a, b| a.object == b.object) {
+            if history.map[periods[0].object].is_stand_in() {
+                stand_ins += 1;
+                continue;
+            }
             let counts = &mut kinds[history.map[periods[0].object].kind as usize];
             counts.objects += 1;
             counts.lost += usize::from(periods.iter().all(|period| period.end.year.is_some()));
@@ -78,7 +88,9 @@ impl Summary {
             buildings,
             streets,
             railways,
+            stand_ins,
             scans,
+            surveys: Vec::new(),
             land_use: history.land_use.len(),
             conflicts,
             notes: history.conflicts.len() - conflicts,
@@ -104,6 +116,10 @@ impl fmt::Display for Summary {
         for (kind, counts) in kinds {
             write!(f, "\n  {:9}", kind.layer())?;
             columns.iter().try_for_each(|(_, count)| write!(f, "{:>14}", count(counts)))?;
+        }
+        self.surveys.iter().try_for_each(|survey| write!(f, "\n  {survey}"))?;
+        if self.stand_ins > 0 {
+            write!(f, "\n  stand-ins for earlier buildings: {}", self.stand_ins)?;
         }
         let Self { scans, land_use, conflicts, notes, .. } = self;
         write!(f, "\n  scans: {scans}, land-use polygons: {land_use}, conflicts: {conflicts}, notes: {notes}")

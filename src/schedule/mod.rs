@@ -14,6 +14,7 @@ mod rules;
 mod scores;
 mod self_check;
 mod settings;
+mod sites;
 mod solver;
 mod street_dates;
 mod street_grid;
@@ -80,10 +81,12 @@ pub struct Schedule {
 pub fn schedule(inputs: Inputs, extensions: &mut Extensions, report: &Report) -> Result<Schedule> {
     let Inputs { map, evidence, timeline, land_use, settings, centres, seed, .. } = inputs;
     let stage = report.stage("Planning", None);
-    let plan = Plan::new(map, evidence, timeline);
+    let mut plan = Plan::new(map, evidence, timeline);
+    let shared_sites = plan::shared_sites(&plan);
+    plan.bind_to_sites(&shared_sites);
     let surroundings = Surroundings::new(&plan, settings.reach);
     let built_in: [&dyn Rule; 4] = [
-        &ClearedSite,
+        &ClearedSite(&shared_sites),
         &Network(Kind::Street, &surroundings.joints),
         &Network(Kind::Railway, &surroundings.joints),
         &Access(&surroundings),
@@ -136,8 +139,9 @@ pub fn schedule(inputs: Inputs, extensions: &mut Extensions, report: &Report) ->
     conflicts.extend(plan.conflicts.iter().chain(&dependencies.given_way).cloned());
     conflicts.sort();
     conflicts.dedup();
-    let periods = periods::periods(&plan, &years, &estimates.guesses);
+    let mut periods = periods::periods(&plan, &years, &estimates.guesses);
     self_check::self_check(&plan, graph, &years, &periods, &conflicts)?;
+    sites::complete(&plan, &shared_sites, &mut periods);
     let reasons = reasons::reasons(&plan, graph, &estimates, &years);
     Ok(Schedule { periods, conflicts, reasons, lookups: estimates.lookups })
 }

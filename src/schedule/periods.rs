@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::estimate::Guess;
 use super::plan::{Citation, EventId, Plan};
+use super::sites::allow_for_rebuilding;
 use super::solver::ALWAYS;
 use crate::model::{Attribute, Basis, Dating, Estimate, Kind, ObjectId, Period, Value, Year};
 
@@ -17,6 +18,7 @@ struct Grounds {
     stands: Option<bool>,
     after: Option<Citation>,
     by: Option<Citation>,
+    site: Option<Citation>,
     /// The kind of the object, if only its surroundings gave it a year.
     inferred: Option<Kind>,
 }
@@ -90,9 +92,15 @@ impl Rows<'_> {
 
     fn dating(&self, event: EventId) -> Dating {
         let year = Some(self.years[event.index()]).filter(|&year| year != ALWAYS);
-        let window = self.plan[event].window;
+        let window = self.plan[event].evidence_window();
         let basis = if window.only_year().is_some() { Basis::Known } else { Basis::Interpolated };
-        Dating { year, basis: year.map(|_| basis), window, estimate: self.estimate(event) }
+        let mut estimate = self.estimate(event);
+        if let (Some(_), Some(site_year), Some(latest)) =
+            (&self.plan[event].site, self.plan[event].window.latest, window.latest)
+        {
+            estimate = estimate.map(|first| allow_for_rebuilding(first, site_year, latest));
+        }
+        Dating { year, basis: year.map(|_| basis), window, estimate }
     }
 
     fn estimate(&self, event: EventId) -> Option<Estimate> {
@@ -110,7 +118,8 @@ impl Rows<'_> {
         let event = &self.plan[id];
         let stands = if let Value::Exists(stands) = event.value { Some(stands) } else { None };
         let inferred = (event.is_open() && self.years[id.index()] != ALWAYS).then(|| self.plan.kind(id));
-        Grounds { stands, after: event.after, by: event.by, inferred }
+        let site = event.site.as_ref().map(|site| site.cited);
+        Grounds { stands, after: event.after, by: event.by, site, inferred }
     }
 
     fn source(&self, (start, end): (Grounds, Option<Grounds>)) -> String {
@@ -121,7 +130,7 @@ impl Rows<'_> {
                 Some(false) => ("stood in", "gone in"),
                 None => ("unchanged in", "changed by"),
             };
-            for (citation, state) in [(grounds.after, was), (grounds.by, became)] {
+            for (citation, state) in [(grounds.after, was), (grounds.site, "site built on in"), (grounds.by, became)] {
                 parts.extend(citation.map(|Citation { source, seen }| match seen {
                     Some(year) => format!("{state} {year} ({})", self.plan.evidence[source].words),
                     None => self.plan.evidence[source].words.to_string(),

@@ -19,6 +19,7 @@ pub fn reasons(plan: &Plan, graph: &Graph, estimates: &Estimates, years: &[Year]
     let mut writer =
         Writer { plan, years, reasons: Reasons::default(), numbers: FxHashMap::default(), text: String::new() };
     writer.statements();
+    writer.sites();
     for event in plan.ids().filter(|&event| plan[event].window.only_year().is_none()) {
         let Some(guess) = &estimates.guesses[event.index()] else { continue };
         if years[event.index()] != ALWAYS {
@@ -56,10 +57,10 @@ impl Writer<'_> {
     fn statements(&mut self) {
         let evidence = self.plan.evidence;
         let mut counts = vec![0_u8; self.plan.map.objects.len()];
-        evidence
-            .statements
-            .iter()
-            .for_each(|it| counts[it.object.index()] = counts[it.object.index()].saturating_add(1));
+        let sites = evidence.sites.iter().map(|sighting| sighting.building);
+        for object in evidence.statements.iter().map(|statement| statement.object).chain(sites) {
+            counts[object.index()] = counts[object.index()].saturating_add(1);
+        }
         // A survey says the same of most objects.
         let mut of_maps = FxHashMap::<(SourceId, Year, bool), u32>::default();
         let mut by_year: Vec<_> = evidence.statements.iter().enumerate().collect();
@@ -81,6 +82,20 @@ impl Writer<'_> {
                 _ => phrase(),
             };
             self.reasons.lines.push(Reason { object: statement.object, phrase, related: None });
+        }
+    }
+
+    fn sites(&mut self) {
+        let evidence = self.plan.evidence;
+        for sighting in evidence.sites.iter().filter(|sighting| sighting.is_built_on) {
+            let source = &evidence[sighting.source].words;
+            let words = format_args!("{source} says its site was built on in {}.", sighting.year);
+            self.add(sighting.building, Topic::Evidence, words, None);
+        }
+        for handover in &evidence.handovers {
+            let words = format_args!("It stands in for an unknown earlier building, until {{id}} takes its site.");
+            let successor = Related { object: handover.successor, year: 0, metres: 0 };
+            self.add(handover.stand_in, Topic::Dependency, words, Some(successor));
         }
     }
 

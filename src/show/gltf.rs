@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::canvas::{Colour, rgb};
 use super::town::{BAY, Facade, Sheet, Solid, TEXTURE_SIDE, solids};
 use crate::gis::png;
-use crate::model::{Basis, Error, Result, Scene, Year};
+use crate::model::{Basis, Error, Result, STAND_IN, Scene, Year};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Material {
@@ -35,7 +35,13 @@ pub fn glb(scene: &Scene, year: Year, centre: Coord, crs: &str) -> Result<Vec<u8
     let mut model = Model { origin: Coord { x: centre.x.round(), y: centre.y.round() }, meshes: BTreeMap::new() };
     let node = |layer: &str, basis: Option<Basis>| format!("{layer}-{}", basis.map_or("undated", Basis::word));
     for solid in solids(scene) {
-        model.solid(&node("buildings", scene.buildings[solid.building].built.basis), &solid);
+        let building = &scene.buildings[solid.building];
+        let name = if building.is_stand_in() {
+            format!("buildings-{STAND_IN}")
+        } else {
+            node("buildings", building.built.basis)
+        };
+        model.solid(&name, &solid);
     }
     for street in scene.streets.iter().filter(|it| it.level >= 0) {
         model.ribbon(

@@ -2,6 +2,8 @@
 
 mod footprints;
 mod lines;
+mod rubber_sheet;
+mod summary;
 
 use std::cmp::Reverse;
 use std::path::PathBuf;
@@ -16,11 +18,15 @@ use super::short_name;
 use super::value::parse_value;
 use crate::gis::{Clip, Crs, Feature, VectorLayer, lines_of, valid_area};
 use crate::model::{
-    Attribute, CityMap, Claim, Error, Evidence, Kind, Object, ObjectId, Report, Result, Shape, Strength, Value, Year,
-    parse_height,
+    Attribute, CityMap, Claim, Error, Evidence, Kind, Object, ObjectId, Report, Result, Shape, SiteSighting, SourceId,
+    Strength, Value, Year, parse_height,
 };
+use lines::TracedLine;
+pub use summary::SurveySummary;
 
 const ATTRIBUTES: [Attribute; 3] = [Attribute::Height, Attribute::Class, Attribute::Name];
+/// The place of the name among a feature's values.
+const NAME: usize = 2;
 
 /// One `[[survey]]` of a project.
 #[derive(Clone, Debug, Deserialize)]
@@ -33,11 +39,11 @@ pub struct SurveySettings {
     pub crs: Option<Crs>,
     /// Polygons outside which the survey is silent.
     pub area: Option<PathBuf>,
-    /// How far a tracing may be off, in metres.
+    /// How far a tracing may be off, in metres. By default it is found from the tracing.
     pub tolerance: Option<f64>,
-    /// Whether one outline may stand for a whole block of houses.
-    #[serde(default)]
-    pub blocks: bool,
+    /// Whether one outline may stand for a whole block of houses, and draws them all. By default
+    /// blocks are recognised, and say only that the sites within them were built on.
+    pub blocks: Option<bool>,
     /// The field that names a lost object.
     pub id: Option<String>,
     /// The fields that state an attribute in that year.
@@ -51,6 +57,17 @@ pub struct SurveySettings {
 struct Matches {
     drawn: Vec<(usize, ObjectId)>,
     lost: Vec<(usize, Shape)>,
+    /// Buildings that may be what is drawn on their site, or may be younger.
+    built_sites: Vec<ObjectId>,
+    /// Other objects of which the survey cannot tell.
+    undecided: Vec<ObjectId>,
+    /// Lost features, each with an undrawn object beside it that looks the same.
+    twins: Vec<(usize, ObjectId)>,
+    blocks: usize,
+    matched_share: f64,
+    /// In metres.
+    shift: f64,
+    tolerance: f64,
 }
 
 struct Survey<'a> {
@@ -58,7 +75,8 @@ struct Survey<'a> {
     area: Option<MultiPolygon>,
     /// Their values are the height, the class, the name and the id.
     features: Vec<Feature>,
-    drawn: Vec<(usize, ObjectId)>,
+    matches: Matches,
+    lost_count: usize,
 }
 
 pub fn add(
@@ -68,9 +86,9 @@ pub fn add(
     evidence: &mut Evidence,
     crs: &Crs,
     report: &Report,
-) -> Result<()> {
+) -> Result<Vec<SurveySummary>> {
     if settings.is_empty() {
-        return Ok(());
+        return Ok(Vec::new());
     }
     let stage = report.stage("Matching surveys", Some(settings.len() as u64));
     let mut newest_first: Vec<_> = settings.iter().collect();
@@ -87,7 +105,7 @@ pub fn add(
     // Presence is stated first, so that it prevails where two surveys of one year disagree.
     Error::all(surveys.iter().map(|survey| survey.state_drawn(evidence)))?;
     surveys.iter().for_each(|survey| survey.state_absent(map, evidence));
-    Ok(())
+    Ok(surveys.iter().rev().map(Survey::summary).collect())
 }
 
 fn read<'a>(settings: &'a SurveySettings, town: Option<Rect>, clip: Option<&Clip>, crs: &Crs) -> Result<Survey<'a>> {
@@ -111,24 +129,30 @@ fn read<'a>(settings: &'a SurveySettings, town: Option<Rect>, clip: Option<&Clip
     }))?;
     let area =
         settings.area.as_deref().map(|file| VectorLayer::read_area(file, settings.crs.as_ref(), crs)).transpose()?;
-    Ok(Survey { settings, area, features: layer.read(&fields, crs)?, drawn: Vec::new() })
+    Ok(Survey { settings, area, features: layer.read(&fields, crs)?, matches: Matches::default(), lost_count: 0 })
 }
 
 impl Survey<'_> {
     fn match_with(&mut self, map: &mut CityMap, clip: Option<&Clip>, report: &Report) {
         let SurveySettings { kind, file, tolerance, blocks, .. } = self.settings;
         let geometries: Vec<_> = self.features.iter_mut().map(|feature| feature.geometry.take()).collect();
-        let Matches { drawn, mut lost } = if *kind == Kind::Building {
+        self.matches = if *kind == Kind::Building {
             let traced: Vec<_> = geometries.into_par_iter().map(|geometry| valid_area(geometry?)).collect();
             self.skip_where(traced.iter().map(Option::is_none), "features that are not polygons", report);
-            footprints::matches(traced, map, tolerance.unwrap_or(footprints::TOLERANCE), *blocks)
+            footprints::matches(traced, map, *tolerance, *blocks)
         } else {
-            let traced: Vec<_> =
-                geometries.into_iter().map(|geometry| geometry.map(lines_of).unwrap_or_default()).collect();
+            let traced: Vec<_> = geometries.into_iter().map(|it| it.map(lines_of).unwrap_or_default()).collect();
             self.skip_where(traced.iter().map(Vec::is_empty), "features that are not lines", report);
-            lines::matches(&traced, map, *kind, tolerance.unwrap_or(lines::TOLERANCE))
+            let lines = traced.into_iter().enumerate().flat_map(|(feature, shapes)| {
+                let name = self.features[feature].values[NAME].as_deref();
+                shapes.into_iter().map(move |shape| TracedLine { feature, name, shape })
+            });
+            lines::matches(lines.collect(), map, *kind, *tolerance)
         };
-        if drawn.is_empty() && map.of_kind(*kind).next().is_some() && self.area.is_none() {
+        self.warn_of_twins(map, report);
+        let mut lost = std::mem::take(&mut self.matches.lost);
+        let matches_nothing = self.matches.drawn.is_empty() && self.matches.built_sites.is_empty();
+        if matches_nothing && map.of_kind(*kind).next().is_some() && self.area.is_none() {
             report.warn(
                 Error::new(format!(
                     "nothing in it matches a {kind} of the map, so all of them count as absent in {}",
@@ -148,8 +172,34 @@ impl Survey<'_> {
                 format_args!("feature {}", self.features[position].number),
             );
         }
-        self.drawn = drawn;
+        self.lost_count = lost.len();
         self.add_lost(lost, map);
+    }
+
+    fn warn_of_twins(&self, map: &CityMap, report: &Report) {
+        let Some(&(feature, twin)) = self.matches.twins.first() else { return };
+        let cause = format!(
+            "lost objects lie beside new ones of the same form, and may be the same ({}, such as feature {} beside {})",
+            self.matches.twins.len(),
+            self.features[feature].number,
+            map[twin].id
+        );
+        let remedy = "Look at them in QGIS. If they are the same, move the tracing or raise the survey's `tolerance`.";
+        report.warn(Error::new(cause).in_file(&self.settings.file).remedy(remedy));
+    }
+
+    fn summary(&self) -> SurveySummary {
+        let Matches { built_sites, undecided, blocks, matched_share, shift, tolerance, .. } = &self.matches;
+        SurveySummary {
+            file: short_name(&self.settings.file),
+            year: self.settings.year,
+            matched_percent: (100.0 * matched_share).round() as u32,
+            shift: shift.round() as u32,
+            tolerance: tolerance.ceil() as u32,
+            blocks: *blocks,
+            lost: self.lost_count,
+            undecided: built_sites.iter().chain(undecided).collect::<FxHashSet<_>>().len(),
+        }
     }
 
     fn skip_where(&self, unusable: impl Iterator<Item = bool>, reason: &str, report: &Report) {
@@ -177,18 +227,20 @@ impl Survey<'_> {
             };
             let height = height.as_deref().and_then(parse_height);
             let object = Object::new(id.unwrap_or_default(), *kind, shape);
-            self.drawn.push((position, map.push(Object { class, name, height, stands_today: false, ..object })));
+            self.matches
+                .drawn
+                .push((position, map.push(Object { class, name, height, stands_today: false, ..object })));
         }
     }
 
-    fn source(&self, evidence: &mut Evidence) -> crate::model::SourceId {
+    fn source(&self, evidence: &mut Evidence) -> SourceId {
         evidence.source(&short_name(&self.settings.file), Strength::Survey)
     }
 
     fn state_drawn(&self, evidence: &mut Evidence) -> Result<()> {
         let SurveySettings { year, file, height, class, name, .. } = self.settings;
         let source = self.source(evidence);
-        for &(position, object) in &self.drawn {
+        for &(position, object) in &self.matches.drawn {
             evidence.state(object, Value::Exists(true), Claim::Held(*year), source);
             let feature = &self.features[position];
             for ((attribute, field), text) in ATTRIBUTES.into_iter().zip([height, class, name]).zip(&feature.values) {
@@ -198,6 +250,8 @@ impl Survey<'_> {
                 }
             }
         }
+        let sighting = |&building| SiteSighting { building, year: *year, is_built_on: true, source };
+        evidence.sites.extend(self.matches.built_sites.iter().map(sighting));
         Ok(())
     }
 
@@ -208,7 +262,9 @@ impl Survey<'_> {
                 && self.area.as_ref().is_none_or(|area| area.intersects(&object.shape.centre()))
         };
         let mut is_absent: Vec<_> = map.objects.par_iter().map(is_covered).collect();
-        self.drawn.iter().for_each(|&(_, object)| is_absent[object.index()] = false);
+        let Matches { drawn, built_sites, undecided, .. } = &self.matches;
+        let drawn = drawn.iter().map(|(_, object)| object);
+        drawn.chain(built_sites).chain(undecided).for_each(|object| is_absent[object.index()] = false);
         for (object, _) in map.iter().filter(|(object, _)| is_absent[object.index()]) {
             evidence.state(object, Value::Exists(false), Claim::Held(self.settings.year), source);
         }

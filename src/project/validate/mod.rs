@@ -88,12 +88,14 @@ impl Project {
         let (evidence, timeline) = (&sources.present.evidence, self.settings.timeline()?);
         let whole = self.schedule(&sources, evidence, LOOKUPS, report)?;
         let mut validation = Validation { lookups: wanted(&whole.lookups, &sources)?, ..Validation::default() };
-        let mut without = |stage: String, is_hidden: &dyn Fn(&Statement) -> bool| -> Result<Vec<Period>> {
-            let _stage = report.stage(stage, None);
-            let mut rest = evidence.clone();
-            rest.statements.retain(|statement| !is_hidden(statement));
-            Ok(self.schedule(&sources, &rest, 0, &Report::default())?.periods)
-        };
+        let mut without =
+            |stage: String, map_year: Option<Year>, is_hidden: &dyn Fn(&Statement) -> bool| -> Result<Vec<Period>> {
+                let _stage = report.stage(stage, None);
+                let mut rest = evidence.clone();
+                rest.statements.retain(|statement| !is_hidden(statement));
+                rest.sites.retain(|sighting| Some(sighting.year) != map_year);
+                Ok(self.schedule(&sources, &rest, 0, &Report::default())?.periods)
+            };
 
         let map = &sources.present.map;
         let sighting = |statement: &Statement| match (statement.claim, &statement.value) {
@@ -101,8 +103,9 @@ impl Project {
             _ => None,
         };
         for year in inner_years(evidence.statements.iter().filter_map(sighting), timeline.last) {
-            let guessed =
-                without(format!("Hiding the map of {year}"), &|it| sighting(it).is_some_and(|(_, seen)| seen == year))?;
+            let guessed = without(format!("Hiding the map of {year}"), Some(year), &|it| {
+                sighting(it).is_some_and(|(_, seen)| seen == year)
+            })?;
             let mut tallies = Tallies::new(map, timeline);
             tallies.add(&whole.periods, &guessed, |truth, _| truth.only_year().is_none());
             validation.maps.extend(tallies.trials(Some(year)));
@@ -112,7 +115,7 @@ impl Project {
         let mut tallies = Tallies::new(map, timeline);
         for fold in folds.iter().flatten().collect::<BTreeSet<_>>() {
             let is_hidden = |object: ObjectId| folds.get(object.index()) == Some(&Some(*fold));
-            let guessed = without(format!("Hiding known dates, {} of {FOLDS}", fold + 1), &|it| {
+            let guessed = without(format!("Hiding known dates, {} of {FOLDS}", fold + 1), None, &|it| {
                 is_date(it) && is_hidden(it.object)
             })?;
             tallies.add(&whole.periods, &guessed, |truth, object| truth.only_year().is_some() && is_hidden(object));

@@ -6,6 +6,7 @@ use super::bias;
 use super::context::{Context, Hint};
 use super::crowd::{Crowd, Role};
 use super::neighbours::{Neighbours, Witness};
+use super::new_streets::follow_street;
 use super::tempo::LearnedPace;
 use crate::schedule::plan::Change;
 use crate::schedule::solver::{Span, Yearly};
@@ -25,6 +26,7 @@ pub enum Lesson {
 pub struct Guesser<'a> {
     crowd: &'a Crowd<'a>,
     given: Yearly,
+    may_learn: bool,
     context: Option<Context<'a>>,
     learned: Option<LearnedPace>,
     pub neighbours: Option<Neighbours<'a>>,
@@ -38,8 +40,16 @@ impl<'a> Guesser<'a> {
     pub fn learn(crowd: &'a Crowd, may_learn: bool) -> Self {
         let pace = crowd.scene.inputs.pace();
         let (given, lesson) = (pace.factors(crowd.track, crowd.years), Lesson::Defaults);
-        let mut guesser =
-            Self { crowd, given, context: None, learned: None, neighbours: None, lesson, dates_the_undated: false };
+        let mut guesser = Self {
+            crowd,
+            given,
+            may_learn,
+            context: None,
+            learned: None,
+            neighbours: None,
+            lesson,
+            dates_the_undated: false,
+        };
         if !may_learn {
             return guesser;
         }
@@ -127,6 +137,9 @@ impl<'a> Guesser<'a> {
     fn expected(&self, at: usize, window: Span) -> (Vec<f64>, Option<Hint>) {
         let mut chances = self.given.within(window).to_vec();
         let hint = self.context.as_ref().and_then(|context| context.tilt(at, window, &mut chances));
+        if self.may_learn {
+            follow_street(self.crowd, at, window, &mut chances);
+        }
         (normalised(chances), hint)
     }
 

@@ -12,6 +12,7 @@ mod followers;
 mod guesser;
 mod helpful;
 mod neighbours;
+mod new_streets;
 mod optimise;
 mod shapes;
 mod spread;

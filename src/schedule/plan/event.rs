@@ -23,11 +23,20 @@ pub struct Citation {
     pub seen: Option<Year>,
 }
 
+/// A map that shows a building's site built on, and so ends the window in which it is scheduled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SiteBound {
+    pub cited: Citation,
+    /// The last year that the evidence allows for the building itself.
+    pub own_latest: Option<Year>,
+}
+
 /// One attribute of one object takes a new value. Its year is the first in which the value holds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Event {
     pub object: ObjectId,
     pub value: Value,
+    /// The years in which it is scheduled.
     pub window: Window,
     /// The years between the maps before and after it, which hold the window.
     pub gap: Window,
@@ -35,9 +44,16 @@ pub struct Event {
     pub duration: u16,
     pub after: Option<Citation>,
     pub by: Option<Citation>,
+    /// Boxed, since few events have one and a town has millions.
+    pub site: Option<Box<SiteBound>>,
 }
 
 impl Event {
+    /// The years that the evidence allows.
+    pub fn evidence_window(&self) -> Window {
+        self.site.as_ref().map_or(self.window, |site| Window { latest: site.own_latest, ..self.window })
+    }
+
     pub fn is_construction(&self) -> bool {
         self.value == Value::Exists(true)
     }
@@ -92,7 +108,7 @@ impl<'a> PlannedEvent<'a> {
 
     /// The years that the evidence allows.
     pub fn window(self) -> Window {
-        self.plan[self.id].window
+        self.plan[self.id].evidence_window()
     }
 
     pub(in crate::schedule) fn object(self) -> &'a Object {

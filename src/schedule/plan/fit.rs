@@ -50,6 +50,7 @@ pub fn fit(statements: &[&Statement]) -> Option<Fit> {
                     duration,
                     after: cited,
                     by: cited,
+                    site: None,
                 });
             }
         }
@@ -193,7 +194,16 @@ impl<'a> Gap<'a> {
     fn change(&self, object: crate::model::ObjectId, value: Value) -> Event {
         let cite = |sighting: Sighting| Citation { source: sighting.statement.source, seen: Some(sighting.year) };
         let window = self.window();
-        Event { object, value, window, gap: window, duration: 0, after: self.from.map(cite), by: self.to.map(cite) }
+        Event {
+            object,
+            value,
+            window,
+            gap: window,
+            duration: 0,
+            after: self.from.map(cite),
+            by: self.to.map(cite),
+            site: None,
+        }
     }
 
     fn change_to(&self, like: &Event) -> Event {

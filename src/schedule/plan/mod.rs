@@ -3,6 +3,8 @@
 mod event;
 mod fit;
 mod reconcile;
+mod shared_sites;
+mod sites;
 mod track;
 
 use std::ops::{Index, Range};
@@ -14,6 +16,7 @@ use rustc_hash::FxHashMap;
 pub use event::{Citation, Event, EventId, PlannedEvent};
 pub use fit::lag_between;
 use reconcile::{Outcome, Reconciler};
+pub use shared_sites::shared_sites;
 pub use track::{Change, Track};
 
 use crate::model::{Attribute, CityMap, Conflict, Evidence, Kind, ObjectId, Timeline, Value};

@@ -19,8 +19,7 @@ impl Rule for Access<'_> {
             return;
         }
         let note = format!("Built with no street or building within {} m.", self.0.reach);
-        let builds =
-            plan.par_ids().filter(|&event| plan[event].is_construction() && plan.kind(event) == Kind::Building);
+        let builds = plan.par_ids().filter(|&event| needs_access(plan, event));
         let found: Vec<_> = builds.map(|event| (event, self.options(plan, event))).collect();
         for (event, options) in found {
             if !(options.is_empty() && plan[event].is_open()) {
@@ -28,6 +27,12 @@ impl Rule for Access<'_> {
             }
         }
     }
+}
+
+/// An old site may have been reached by a street that is gone, so today's streets say nothing of it.
+fn needs_access(plan: &Plan, event: EventId) -> bool {
+    let is_old_site = plan[event].site.is_some() || plan.map[plan[event].object].is_stand_in();
+    plan[event].is_construction() && plan.kind(event) == Kind::Building && !is_old_site
 }
 
 impl Access<'_> {

@@ -17,6 +17,7 @@ pub struct Captions<'a> {
     pub years: &'a RangeInclusive<Year>,
     /// The buildings in the frame, by the basis of their year.
     pub counts: [usize; 4],
+    pub stand_ins: usize,
     pub backdrop: Option<&'a Backdrop>,
 }
 
@@ -40,9 +41,11 @@ impl Captions<'_> {
     }
 
     fn draw_title(&self, em: f64, canvas: &mut Canvas) {
-        let (width, name, total) = (12.4 * em, &self.film.scene.name, self.counts.iter().sum::<usize>());
-        let shares = BASES.into_iter().zip(self.counts).filter(|&(_, count)| count > 0);
-        let lines: Vec<_> = shares.map(|(basis, count)| (word(basis), grouped(count))).collect();
+        let (width, name, total) =
+            (12.4 * em, &self.film.scene.name, self.counts.iter().sum::<usize>() + self.stand_ins);
+        let shares = BASES.map(word).into_iter().zip(self.counts).chain([("stand-ins", self.stand_ins)]);
+        let lines: Vec<_> =
+            shares.filter(|&(_, count)| count > 0).map(|(label, count)| (label, grouped(count))).collect();
         let at = |y: f64| Coord { x: 2.2 * em, y: y * em };
         card(canvas, Coord { x: 1.2 * em, y: 1.2 * em }, width + 2.0 * em, (8.7 + 1.1 * lines.len() as f64) * em);
         canvas.text(name, at(3.1), Type::sized(1.2 * em).fitting(name, width));

@@ -1,6 +1,6 @@
 //! What the colour of a building tells.
 
-use crate::model::{Basis, Dated, Dating, Scene, Year, statistics::quantile, worded_enum};
+use crate::model::{Basis, Dated, Dating, STAND_IN_COLOUR, Scene, Year, statistics::quantile, worded_enum};
 use crate::show::canvas::{Colour, ramp, rgb};
 
 worded_enum! {
@@ -16,6 +16,7 @@ worded_enum! {
 }
 
 const STANDING: Colour = rgb(0x57514c);
+const STAND_IN: Colour = [STAND_IN_COLOUR[0], STAND_IN_COLOUR[1], STAND_IN_COLOUR[2], 255];
 const AGES: [Colour; 5] = [rgb(0x2b1a4a), rgb(0x6d2a6e), rgb(0xb8405a), rgb(0xe8743b), rgb(0xf0b429)];
 pub const BASES: [Option<Basis>; 4] = [Some(Basis::Known), Some(Basis::Interpolated), Some(Basis::Generated), None];
 
@@ -25,6 +26,7 @@ pub struct Palette {
     glow: Year,
     ages: [Year; 2],
     bases: Vec<Option<Basis>>,
+    has_stand_ins: bool,
 }
 
 impl Palette {
@@ -33,11 +35,19 @@ impl Palette {
         let ages = [0.01, 1.0].map(|share| quantile(years(), share) as Year);
         let bases =
             BASES.into_iter().filter(|&basis| scene.buildings.iter().any(|it| it.built.basis == basis)).collect();
-        Self { colouring, glow: ((scene.timeline.last - scene.timeline.first) / 12).clamp(3, 25), ages, bases }
+        let has_stand_ins = scene.buildings.iter().any(Dated::is_stand_in);
+        Self {
+            colouring,
+            has_stand_ins,
+            glow: ((scene.timeline.last - scene.timeline.first) / 12).clamp(3, 25),
+            ages,
+            bases,
+        }
     }
 
     pub fn building<S>(&self, building: &Dated<S>, year: Year) -> Colour {
         match (self.colouring, building.built.year) {
+            _ if building.is_stand_in() => STAND_IN,
             (Colouring::Newest, Some(start)) => {
                 let age = (f64::from(year) - f64::from(start)) / f64::from(self.glow);
                 ramp(&[glowing(building.built.basis), STANDING], age * age)
@@ -59,6 +69,14 @@ impl Palette {
     }
 
     pub fn legend(&self) -> Vec<(Colour, String)> {
+        let mut entries = self.legend_of_years();
+        if self.has_stand_ins {
+            entries.push((STAND_IN, "Stand-in for an earlier building".into()));
+        }
+        entries
+    }
+
+    fn legend_of_years(&self) -> Vec<(Colour, String)> {
         let dated = self.bases.iter().copied().filter(Option::is_some);
         let entry = |basis| (plain(basis), word(basis)[..1].to_uppercase() + &word(basis)[1..]);
         match self.colouring {

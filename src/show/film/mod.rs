@@ -154,8 +154,10 @@ impl<'a> Film<'a> {
         mosaic.lay(SHADOW[3], pixels);
         standing().for_each(|(building, stamp, _)| mosaic.add(stamp, self.palette.building(building, year)));
         mosaic.lay(255, pixels);
-        let counts = colouring::BASES.map(|basis| standing().filter(|(it, ..)| it.built.basis == basis).count());
-        captions::Captions { film: self, year, years, counts, backdrop }.draw(&mut canvas);
+        let dated = || standing().map(|(building, ..)| building).filter(|building| !building.is_stand_in());
+        let counts = colouring::BASES.map(|basis| dated().filter(|building| building.built.basis == basis).count());
+        let stand_ins = standing().count() - dated().count();
+        captions::Captions { film: self, year, years, counts, stand_ins, backdrop }.draw(&mut canvas);
         Ok(canvas)
     }
 }

@@ -45,7 +45,7 @@ export class Timeline {
     const totals = this.counts[0].map((_, at) => this.counts.reduce((sum, counts) => sum + counts[at], 0));
     const most = totals.reduce((a, b) => Math.max(a, b), 1);
     chart.setAttribute("viewBox", `0 ${-most} ${this.span} ${most}`);
-    for (const basis of [2, 1, 0, 3].filter((it) => this.counts[it].some(Boolean))) {
+    for (const basis of [2, 1, 0, 3, 4].filter((it) => this.counts[it].some(Boolean))) {
       const [area, colour] = [document.createElementNS(chart.namespaceURI, "polygon"), `rgb(${BASES[basis].colour})`];
       area.setAttribute(
         "points",

@@ -28,6 +28,7 @@ export const BASES = [
   { label: "Year estimated", colour: [227, 180, 108] },
   { label: "Made up", colour: [152, 132, 192] },
   { label: "Undated", colour: [161, 159, 155] },
+  { label: "Stand-in for an earlier building", colour: [143, 169, 184] },
 ];
 const OPEN_END = 30000;
 
@@ -126,6 +127,7 @@ export class Town {
 
   /** @param {number} row */
   basisOf(row) {
+    if (this.rows.words[this.rows.class[row]] === "stand-in") return 4;
     return this.rows.datings[this.rows.built[row]][1] ?? 3;
   }
 

@@ -44,7 +44,7 @@ void main() {
   }
   colour *= tone;
   vec3 told = linear(basisColours[int(about.y)]);
-  colour = mix(colour, told * (0.85 + 0.35 * colour.g), certainty);
+  colour = mix(colour, told * (0.85 + 0.35 * colour.g), about.y == STAND_IN ? 1.0 : certainty);
   colour = mix(colour, told * 1.6, 0.8 * glow * roof.a);
   // From afar a house is a few pixels, and must stand out from the ground.
   colour = mix(colour, 1.25 * pow(colour, vec3(1.5)), smoothstep(1.5, 8.0, pixel));

@@ -7,7 +7,8 @@ uniform vec4 coverBox;
 uniform vec2 haze;
 // From 0 for natural colours to 1 for those that tell known from guessed.
 uniform float certainty;
-uniform vec3 basisColours[4];
+uniform vec3 basisColours[5];
+const float STAND_IN = 4.0;
 uniform float pickedRow;
 
 const vec3 SUNLIGHT = vec3(1.5, 1.27, 0.95), SKYLIGHT = vec3(0.34, 0.40, 0.52), BOUNCE = vec3(0.40, 0.35, 0.28);

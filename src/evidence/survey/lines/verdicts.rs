@@ -1,0 +1,86 @@
+//! Whether a tracing draws each piece of today's network, going by the piece and by those that continue it.
+
+use geo::{Coord, LineString, Vector2DOps};
+use rustc_hash::FxHashMap;
+
+use super::pairing::{LEFTOVER_DIRECTION, Paired, Reach};
+use super::steps::{StepIndex, length};
+
+/// The cosine of 30°: a piece that turns off less than this continues the one before it.
+const STRAIGHT_ON: f64 = 0.866;
+/// A piece shorter than this many tolerances lies within reach of any line that it crosses.
+const SHORT: f64 = 4.0;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    /// By the traced line with this index.
+    Drawn(usize),
+    Absent,
+    Undecided,
+}
+
+pub fn verdicts(shapes: &[LineString], pieces: &[Vec<Paired>], tracing: &StepIndex, reach: Reach) -> Vec<Verdict> {
+    let own: Vec<_> = pieces.iter().map(|steps| own_verdict(steps, tracing, reach)).collect();
+    let is_short: Vec<_> =
+        pieces.iter().map(|steps| length(steps.iter().map(|(step, _)| step)) < SHORT * reach.tolerance).collect();
+    let continuations = continuations(shapes);
+    let mut verdicts = own.clone();
+    for piece in (0..pieces.len()).filter(|&piece| is_short[piece]) {
+        let ends = [0, 1].map(|end| next_long_piece(piece, end, &continuations, &is_short).map(|next| own[next]));
+        let is_near = |(step, _): &Paired| tracing.near(step.middle(), reach.wide).next().is_some();
+        verdicts[piece] = match (own[piece], ends) {
+            // A new road that cuts an old one at a narrow angle.
+            (Verdict::Drawn(_), [Some(Verdict::Absent), Some(Verdict::Absent)]) => Verdict::Undecided,
+            // A junction that the tracing draws in another way.
+            (_, [Some(Verdict::Drawn(line)), Some(Verdict::Drawn(_))])
+                if !matches!(own[piece], Verdict::Drawn(_)) && pieces[piece].iter().all(is_near) =>
+            {
+                Verdict::Drawn(line)
+            }
+            (verdict, _) => verdict,
+        };
+    }
+    verdicts
+}
+
+fn own_verdict(steps: &[Paired], tracing: &StepIndex, reach: Reach) -> Verdict {
+    let half = length(steps.iter().map(|(step, _)| step)) / 2.0;
+    let followed: Vec<_> = steps.iter().filter_map(|(step, line)| Some((step, (*line)?))).collect();
+    if length(followed.iter().map(|&(step, _)| step)) > half {
+        return Verdict::Drawn(followed[followed.len() / 2].1);
+    }
+    // A tracing draws one line for a street that has two carriageways and two pavements today.
+    let beside = steps.iter().map(|(step, _)| step);
+    let beside = beside.filter(|step| tracing.beside(step, reach.wide, LEFTOVER_DIRECTION).next().is_some());
+    if length(beside) > half { Verdict::Undecided } else { Verdict::Absent }
+}
+
+/// A piece and one of its two ends.
+type End = (usize, usize);
+
+/// For each end of each piece, the end of the piece that goes straight on from it.
+fn continuations(shapes: &[LineString]) -> Vec<[Option<End>; 2]> {
+    let mut junctions = FxHashMap::<[u64; 2], Vec<(End, Coord)>>::default();
+    for (piece, shape) in shapes.iter().enumerate() {
+        let last = shape.0.len() - 1;
+        for (end, (tip, next)) in [(shape[0], shape[1]), (shape[last], shape[last - 1])].into_iter().enumerate() {
+            let inward = (next - tip).try_normalize().unwrap_or_default();
+            junctions.entry([tip.x.to_bits(), tip.y.to_bits()]).or_default().push(((piece, end), inward));
+        }
+    }
+    let mut continuations = vec![[None; 2]; shapes.len()];
+    for arms in junctions.values() {
+        for &((piece, end), inward) in arms {
+            let straightness = arms.iter().map(|&(other, direction)| (other, -inward.dot_product(direction)));
+            let straightest = straightness.filter(|arm| arm.1 > STRAIGHT_ON).max_by(|a, b| a.1.total_cmp(&b.1));
+            continuations[piece][end] = straightest.map(|(other, _)| other);
+        }
+    }
+    continuations
+}
+
+fn next_long_piece(piece: usize, end: usize, continuations: &[[Option<End>; 2]], is_short: &[bool]) -> Option<usize> {
+    const MOST_SHORT_PIECES: usize = 5;
+    let onward = std::iter::successors(continuations[piece][end], |&(next, end)| continuations[next][1 - end]);
+    onward.take(MOST_SHORT_PIECES).map(|(next, _)| next).find(|&next| !is_short[next])
+}
