@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 from osgeo import ogr
-from PIL import Image, ImageDraw, ImageFilter, ImageFont
+from PIL import Image, ImageChops, ImageDraw, ImageFilter, ImageFont
 from scipy import ndimage
 
 Points: TypeAlias = NDArray[np.float64]
@@ -30,6 +30,12 @@ class Style:
     street: str
     casing: str | None
     has_hatching: bool = False
+    # Houses are merged into blocks of the fill's colour, which tell only their sites.
+    has_blocks: bool = False
+    has_zones: bool = False
+    # Only the middle of the town is drawn, on blank paper.
+    is_quarter: bool = False
+    street_metres: float = 7
 
 
 STYLES = {
@@ -37,7 +43,12 @@ STYLES = {
     "outlined": Style(1.0, "#efe9da", None, "#2e2a28", "#efe9da", "#2e2a28", has_hatching=True),
     "colour": Style(2.0, "#efe6c0", "#cf6a58", None, "#8a5a2a", None),
     "streets only": Style(1.6, "#e8e0cc", None, None, "#e8e0cc", "#38322c", has_hatching=True),
+    "tinted blocks": Style(3.0, "#e6e4c4", "#d8705f", None, "#f3eedd", "#38322c", has_blocks=True, street_metres=12),
+    "block outlines": Style(1.2, "#f4f1ea", None, None, "#f4f1ea", "#221e1a", street_metres=12),
+    "zone tints": Style(4.0, "#f4f1ea", None, None, "#f4f1ea", "#221e1a", has_zones=True, street_metres=11),
+    "one quarter": Style(1.0, "#eadfc4", "#d9908a", "#4a3a36", "#eadfc4", "#38322c", is_quarter=True),
 }
+ZONE_TINTS = ["#8fbf5a", "#7fbcd8", "#f5dc3c", "#e0507a"]
 
 
 def shapes(geopackage: Path, layer: str) -> list[tuple[str, int | None, str, Points]]:
@@ -49,6 +60,22 @@ def shapes(geopackage: Path, layer: str) -> list[tuple[str, int | None, str, Poi
             line = line.GetGeometryRef(0)
         found.append((feature["id"], feature["start_year"], feature["class"], np.array(line.GetPoints())))
     return found
+
+
+def zones(size: tuple[int, int], random: np.random.Generator) -> Image.Image:
+    """Overlapping tints with bold borders, on white."""
+    image = Image.new("RGB", size, "white")
+    for centre in random.uniform(0, size, (14, 2)):
+        circle = (*centre, random.uniform(0.1, 0.2) * size[0])
+        tint = str(random.choice(ZONE_TINTS))
+        ImageDraw.Draw(image).regular_polygon(circle, 5, random.uniform(0, 72), tint, "black")
+    return image
+
+
+def quarter(buildings: list[tuple[str, int | None, str, Points]]) -> Points:
+    """A lopsided area of about a square kilometre in the middle of the town."""
+    middle = np.median([outline[0] for *_, outline in buildings], axis=0)
+    return middle + np.array([[-600, -350], [150, -600], [650, 100], [300, 650], [-400, 450]])
 
 
 def draw(history: Path, year: int, style: Style, target: Path) -> str:
@@ -77,15 +104,28 @@ def draw(history: Path, year: int, style: Style, target: Path) -> str:
         for step in range(0, 700, 12 * FINE):
             pen.line([*(corner + [step, 0]), *(corner + [step + 400, 500])], "#5c564c", FINE)
     roads = [line for _, built, kind, line in streets if (built or 0) <= year and kind not in MINOR]
-    for colour, metres in [(style.casing, 10.5), (style.street, 7 if style.casing else 4)]:
+    standing = [ring for _, built, _, ring in buildings if (built or 0) <= year]
+    for ring in standing if style.has_blocks else []:
+        pen.polygon(path(ring), style.fill)
+        pen.line(path(ring), style.fill, round(14 / style.metres * FINE), "curve")
+    cased = style.street_metres + max(3.5, 1.4 * style.metres)
+    for colour, metres in [(style.casing, cased), (style.street, style.street_metres if style.casing else 4)]:
         for road in roads if colour else []:
             pen.line(path(road), colour, round(metres / style.metres * FINE), "curve")
-    for _, built, _, ring in buildings:
-        if (built or 0) <= year and (style.fill or style.outline):
-            pen.polygon(path(ring), style.fill) if style.fill else pen.line(path(ring), style.outline, FINE)
-    for place in random.uniform(0, size * FINE, (500, 2)):
+    for ring in [] if style.has_blocks else standing:
+        if style.fill:
+            pen.polygon(path(ring), style.fill)
+        if style.outline:
+            pen.line(path(ring), style.outline, FINE)
+    if style.has_zones:
+        image.paste(ImageChops.multiply(image, zones(image.size, random)))
+    for place in random.uniform(0, size * FINE, (round(500 * min(1, 2 / style.metres) ** 2), 2)):
         font = ImageFont.truetype("DejaVuSerif.ttf", int(random.integers(9, 22)) * FINE)
         pen.text(tuple(place), "".join(random.choice(list("AENRSTaeknorsw"), 8)), "#221e1a", font)
+    if style.is_quarter:
+        margin = Image.new("1", image.size, 1)
+        ImageDraw.Draw(margin).polygon(path(quarter(buildings)), 0)
+        image.paste(style.paper, mask=margin)
     pen.rectangle([40 * FINE, 40 * FINE, *((size - 40) * FINE)], outline="#221e1a", width=3 * FINE)
 
     scan = np.asarray(image.reduce(FINE).filter(ImageFilter.GaussianBlur(0.6)), dtype=np.float32)
@@ -98,11 +138,18 @@ def draw(history: Path, year: int, style: Style, target: Path) -> str:
     return str(sqlite3.connect(history).execute("SELECT srs_id FROM gpkg_geometry_columns").fetchone()[0])
 
 
-def balanced_accuracy(history: Path, reading: Path, year: int, layer: str) -> str:
+def score(history: Path, reading: Path, year: int, layer: str) -> str:
+    """The balanced accuracy of the evidence within the covered area, with an open object as half right,
+    and the share of the evidence that is wrong. A built-up site counts as "stood"."""
     truth = {name: (built or 0) <= year for name, built, kind, _ in shapes(history, layer) if kind not in MINOR}
-    verdicts = sqlite3.connect(reading).execute(f"SELECT id, drawn FROM {layer}").fetchall()
-    hits = [[drawn == stood for name, drawn in verdicts if truth.get(name) == stood] for stood in (True, False)]
-    return f"{(np.mean(hits[0]) + np.mean(hits[1])) / 2:.3f}" if verdicts else "no verdict"
+    query = f"SELECT id, evidence FROM {layer} WHERE remark IS NOT 'outside the covered area'"
+    said = {name: evidence for name, evidence in sqlite3.connect(reading).execute(query) if name in truth}
+    if not said:
+        return "no verdict"
+    is_right = {name: (it in ("stood", "site built on")) == truth[name] for name, it in said.items() if it}
+    sides = [[is_right.get(name, 0.5) for name in said if truth[name] == stood] for stood in (True, False)]
+    wrong = 1 - np.mean(list(is_right.values()))
+    return f"{np.mean([np.mean(side) for side in sides]):.3f} ({wrong:.1%} wrong, {len(said)} covered)"
 
 
 def main() -> None:
@@ -123,9 +170,7 @@ def main() -> None:
                 crs.write_text(draw(history, year, style, scan))
             project = f'osm_dates = false\n[[map]]\nyear = {year}\nimage = "{scan.name}"\ncrs = "{crs.read_text()}"'
             run("read", project, "-o", reading)
-            scores = [
-                f"{layer} {balanced_accuracy(history, reading, year, layer)}" for layer in ("buildings", "streets")
-            ]
+            scores = [f"{layer} {score(history, reading, year, layer)}" for layer in ("buildings", "streets")]
             print(f"{scan.stem}: {', '.join(scores)}", flush=True)
 
 

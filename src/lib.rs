@@ -19,6 +19,7 @@ mod schedule;
 mod show;
 
 pub use evidence::SurveySummary;
+pub use evidence::reading::SheetSummary;
 pub use export::{Export, ExportSummary};
 pub use georef::{Accuracy, Alignment, Georeference, Method, Orientation, Sheet};
 pub use gis::{ClipArea, Compression, Crs, Overwrite, RasterFormat};

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use urbichron::Year;
+use urbichron::{ReadSummary, Year};
 
 use super::options::ProjectOptions;
 use super::{Console, Failure};
@@ -23,15 +23,19 @@ pub struct Arguments {
 pub fn run(Arguments { project, year, output }: Arguments, console: &mut Console) -> Result<(), Failure> {
     let summaries = project.open()?.read(year, &output, console.overwrite(), &console.report)?;
     console.say(format_args!("Wrote {}.", output.display()));
-    for it in &summaries {
-        let counts = format!("{} drawn, {} not drawn; {} of these are doubtful", it.drawn, it.not_drawn, it.doubtful);
-        console.say(format_args!(
-            "  {}: {}",
-            it.layer,
-            if it.is_left_out { "no verdict, since the scan seems to draw none" } else { &counts }
-        ));
+    for summary in &summaries {
+        console.say(format_args!("  {}: {}", summary.layer, counts(summary)));
     }
     console.say("Next: review it over the scan in QGIS, from the top of each table. read = true on the [[map]] makes it evidence.");
     console.record("read", summaries);
     Ok(())
+}
+
+fn counts(summary: &ReadSummary) -> String {
+    let ReadSummary { stood, absent, sites, open, outside, .. } = summary;
+    if summary.is_left_out {
+        return "no verdict, since the scan seems to draw none".to_owned();
+    }
+    let sites = if *sites > 0 { format!(", {sites} built-up sites") } else { String::new() };
+    format!("{stood} stood, {absent} absent{sites}, {open} left open, {outside} outside the covered area")
 }

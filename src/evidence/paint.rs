@@ -8,11 +8,11 @@ use serde::Deserialize;
 
 use super::index::ObjectIndex;
 use super::short_name;
-use super::stroke::Stroke;
+use super::stroke::{Stroke, parse_radius};
 use super::value::{parse_attribute, parse_value};
 use crate::gis::{Crs, Feature, VectorLayer};
 use crate::model::{
-    Attribute, CityMap, Claim, Error, Evidence, Kind, Report, Result, Strength, Value, Year, parse_date, parse_number,
+    Attribute, CityMap, Claim, Error, Evidence, Kind, Report, Result, Strength, Value, Year, parse_date,
 };
 
 /// One `[[paint]]` of a project.
@@ -113,11 +113,7 @@ fn parse<'a>(settings: &'a PaintSettings, feature: &Feature) -> Result<Option<Pa
         None if attribute == Attribute::Exists => Kind::ALL.to_vec(),
         None => vec![Kind::Building],
     };
-    let metres = |text: &str| {
-        let radius = parse_number(text.trim_end_matches('m')).filter(|&radius| radius >= 0.0);
-        radius.ok_or_else(|| Error::new(format!("cannot read the radius \"{text}\"")).remedy("Give it in metres."))
-    };
-    let radius = radius.map(metres).transpose()?.unwrap_or_default();
+    let radius = radius.map(parse_radius).transpose()?.unwrap_or_default();
     let stroke = feature.geometry.clone().and_then(|geometry| Stroke::new(geometry, radius));
     Ok(stroke.map(|stroke| Painted { settings, number: feature.number, year, kinds, attribute, value, stroke }))
 }

@@ -9,7 +9,7 @@ use rstar::RTree;
 
 use super::index::ObjectIndex;
 use crate::gis::{lines_of, points_of, valid_area};
-use crate::model::{CityMap, Kind, ObjectId, Shape};
+use crate::model::{CityMap, Error, Kind, ObjectId, Result, Shape, parse_number};
 
 /// Lines are tested against a stroke at points this many metres apart.
 const SAMPLE_SPACING: f64 = 2.0;
@@ -43,6 +43,10 @@ impl Stroke {
         Rect::new(self.bounds.min() - margin, self.bounds.max() + margin)
     }
 
+    pub fn radius(&self) -> f64 {
+        self.radius
+    }
+
     pub fn is_brush(&self) -> bool {
         self.inside.0.is_empty()
     }
@@ -72,7 +76,8 @@ impl Stroke {
             }
             Shape::Line(line) => {
                 let steps = Euclidean.densify(line, SAMPLE_SPACING);
-                let under = steps.lines().filter(|step| self.covers(step.start + step.delta() / 2.0));
+                let under =
+                    steps.lines().filter(|step| self.covers_within(step.start + step.delta() / 2.0, self.radius));
                 let share = under.map(|step| Euclidean.length(&step)).sum::<f64>() / Euclidean.length(line);
                 let touches = || near.iter().any(|&segment| Euclidean.distance(segment, line) <= self.radius);
                 if share == 0.0 && touches() { f64::MIN_POSITIVE } else { share }
@@ -80,8 +85,15 @@ impl Stroke {
         }
     }
 
-    fn covers(&self, point: Coord) -> bool {
-        let mut near = self.path.locate_within_distance(Point(point), self.radius * self.radius);
+    /// Whether it would cover `point` if it had this `radius`.
+    pub fn covers_within(&self, point: Coord, radius: f64) -> bool {
+        let mut near = self.path.locate_within_distance(Point(point), radius * radius);
         near.next().is_some() || self.inside.intersects(&point)
     }
+}
+
+/// In metres.
+pub fn parse_radius(text: &str) -> Result<f64> {
+    let radius = parse_number(text.trim_end_matches('m')).filter(|&radius| radius >= 0.0);
+    radius.ok_or_else(|| Error::new(format!("cannot read the radius \"{text}\"")).remedy("Give it in metres."))
 }

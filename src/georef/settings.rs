@@ -50,6 +50,10 @@ pub struct MapSettings {
     /// Whether what it draws counts as evidence.
     #[serde(default)]
     pub read: bool,
+    /// Strokes that teach what its signs mean.
+    pub examples: Option<PathBuf>,
+    /// Polygons around what it covers, in place of the area that is found.
+    pub area: Option<PathBuf>,
     crs: Option<String>,
     method: Option<Method>,
     mask: Option<PathBuf>,
@@ -62,12 +66,32 @@ pub struct MapSettings {
 impl MapSettings {
     pub fn new(year: Year, image: PathBuf) -> Self {
         let (crs, method, mask, map, dpi, orientation, drop_outliers) = Default::default();
-        Self { year, image, points: None, read: false, crs, method, mask, map, dpi, orientation, drop_outliers }
+        Self {
+            year,
+            image,
+            points: None,
+            read: false,
+            examples: None,
+            area: None,
+            crs,
+            method,
+            mask,
+            map,
+            dpi,
+            orientation,
+            drop_outliers,
+        }
     }
 
     pub fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
         let mask = self.mask.as_mut().filter(|mask| !is_no_mask(mask));
-        [&mut self.image].into_iter().chain(&mut self.points).chain(mask).collect()
+        [&mut self.image]
+            .into_iter()
+            .chain(&mut self.points)
+            .chain(mask)
+            .chain(&mut self.examples)
+            .chain(&mut self.area)
+            .collect()
     }
 
     pub fn alignment(&self) -> Alignment {

@@ -47,6 +47,6 @@ pub use site::{Handover, STAND_IN, STAND_IN_COLOUR, SiteSighting, share_site};
 pub use statement::{Attribute, Claim, Evidence, SourceId, Statement, Strength, Value};
 pub use surface::Surface;
 pub use time::{Timeline, Window, YEARS, Year};
-pub use verdict::Verdict;
+pub use verdict::{COVERED_LAYER, SURE, Use, Verdict};
 pub use words::unknown_word;
 pub(crate) use words::worded_enum;

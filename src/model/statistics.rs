@@ -19,3 +19,8 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
 pub fn root_mean_square(values: impl IntoIterator<Item = f64>) -> f64 {
     mean(values.into_iter().map(|value| value * value)).sqrt()
 }
+
+/// The probability that has these log-odds.
+pub fn sigmoid(log_odds: f32) -> f32 {
+    1.0 / (1.0 + (-log_odds).exp())
+}

@@ -28,7 +28,7 @@ use geopackage::GeoPackage;
 pub use geopackage::read_styles;
 pub use grown::{Grown, PARTS};
 use metadata::Metadata;
-pub use verdicts::write_verdicts;
+pub use verdicts::{ReviewedSheet, write_verdicts};
 
 /// What a history was made from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

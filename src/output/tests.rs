@@ -57,6 +57,7 @@ fn town(buildings: usize) -> History {
         height: Some(7.3),
         start: dating(1850, Basis::Interpolated),
         end: dating(1900, Basis::Generated),
+        site_latest: Some(1855),
         source: Some("a survey".into()),
     });
     let (layer, class) = (AWKWARD.into(), AWKWARD.into());

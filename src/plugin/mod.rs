@@ -12,7 +12,7 @@ macro_rules! files {
     ($($name:literal),+ $(,)?) => { [$(($name, include_str!(concat!("urbichron/", $name)))),+] };
 }
 
-const FILES: [(&str, &str); 19] = files![
+const FILES: [(&str, &str); 20] = files![
     "__init__.py",
     "algorithms.py",
     "align_tab.py",
@@ -29,6 +29,7 @@ const FILES: [(&str, &str); 19] = files![
     "result.py",
     "review_tab.py",
     "strokes.py",
+    "teach_tab.py",
     "timeline_tab.py",
     "today.py",
     "workspace.py",

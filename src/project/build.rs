@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::sources::Sources;
 use super::{Project, Summary, checksums};
+use crate::evidence::reading::SheetSummary;
 use crate::evidence::{SurveySummary, add_stand_ins};
 use crate::georef::WarpedScan;
 use crate::gis::{Crs, OutputFile, Overwrite};
@@ -19,16 +20,17 @@ struct Reconstruction {
     crs: Crs,
     attribution: Vec<String>,
     scans: Vec<WarpedScan>,
+    sheets: Vec<SheetSummary>,
     surveys: Vec<SurveySummary>,
 }
 
 impl Project {
     /// Does all the work of [`Self::build`] but the writing. The error holds every problem that was found.
     pub fn check(mut self, report: &Report) -> Result<Summary> {
-        let Reconstruction { history, crs, scans, surveys, .. } = self.reconstruct(report)?;
+        let Reconstruction { history, crs, scans, sheets, surveys, .. } = self.reconstruct(report)?;
         let scan_count = scans.len();
         Error::all(scans.into_iter().map(|scan| decode(&scan, report)))?;
-        Ok(Summary { surveys, ..Summary::new(&history, &crs, scan_count) })
+        Ok(Summary { sheets, surveys, ..Summary::new(&history, &crs, scan_count) })
     }
 
     /// Dates every object, and writes the GeoPackage `output` and a QGIS project beside it.
@@ -38,7 +40,7 @@ impl Project {
         let inputs: Vec<PathBuf> = checksums::parts(&[vec![self.file.clone()], files].concat());
         let file = output::reserve(output.as_ref(), overwrite, &inputs)?;
 
-        let Reconstruction { history, crs, attribution, scans, surveys } = self.reconstruct(report)?;
+        let Reconstruction { history, crs, attribution, scans, sheets, surveys } = self.reconstruct(report)?;
         let provenance = Provenance {
             name: title(self.settings.name.as_deref(), &file),
             seed: self.settings.seed,
@@ -57,7 +59,7 @@ impl Project {
             report,
         )?;
         file.commit()?;
-        Ok(Summary { surveys, ..Summary::taking(history, &crs, scans.len()) })
+        Ok(Summary { sheets, surveys, ..Summary::taking(history, &crs, scans.len()) })
     }
 
     fn reconstruct(&mut self, report: &Report) -> Result<Reconstruction> {
@@ -65,20 +67,26 @@ impl Project {
         add_stand_ins(&mut sources.present.map, &mut sources.present.evidence, self.settings.timeline()?.last);
         let Schedule { periods, conflicts, reasons, .. } =
             self.schedule(&sources, &sources.present.evidence, 0, report)?;
-        let (Sources { present, scans, surveys, land_use, .. }, timeline) = (sources, self.settings.timeline()?);
+        let (Sources { present, scans, sheets, surveys, land_use, .. }, timeline) =
+            (sources, self.settings.timeline()?);
         let history = History { timeline, map: present.map, periods, conflicts, reasons, land_use: land_use.patches };
         self.report_conflicts(&history, report)?;
         let attribution = self.settings.attribution.iter().cloned().chain(present.attribution).collect();
-        Ok(Reconstruction { history, crs: present.crs, attribution, scans, surveys })
+        Ok(Reconstruction { history, crs: present.crs, attribution, scans, sheets, surveys })
     }
 
     pub(super) fn read_sources(&self, report: &Report) -> Result<Sources> {
+        let mut sources = self.read_files(report)?;
+        sources.read_scans(&self.settings.map, report)?;
+        Ok(sources)
+    }
+
+    /// All the sources, but for what the scans show.
+    pub(super) fn read_files(&self, report: &Report) -> Result<Sources> {
         let sources = Sources::read(&self.settings, report);
         Error::gather(self.faults.iter().cloned().chain(sources.as_ref().err().cloned()))?;
         self.settings.warn_of_late_maps(self.settings.timeline()?, report);
-        let mut sources = sources?;
-        sources.read_scans(&self.settings.map, report)?;
-        Ok(sources)
+        sources
     }
 
     /// Dates the objects of `sources` by this `evidence`.

@@ -6,12 +6,12 @@ use serde::Serialize;
 
 use super::Project;
 use super::sources::Sources;
-use crate::evidence::reading::{self, Reading};
-use crate::georef::{Georeference, MapSettings};
+use crate::evidence::reading::{self, Reading, Weighed};
+use crate::georef::MapSettings;
 use crate::gis::{OutputFile, Overwrite};
 use crate::import::Present;
-use crate::model::{Error, Kind, Report, Result, Year};
-use crate::output::write_verdicts;
+use crate::model::{CityMap, Error, Kind, Report, Result, Use, Verdict, Year};
+use crate::output::{ReviewedSheet, write_verdicts};
 
 /// What the scans of one year draw of one kind of object.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -27,47 +27,69 @@ pub struct ReadSummary {
     pub doubtful: usize,
     /// Whether the scans draw no objects of this kind at all.
     pub is_left_out: bool,
+    /// How many a build takes as standing.
+    pub stood: usize,
+    /// How many it takes as absent.
+    pub absent: usize,
+    /// Of how many buildings it takes only that the site was built on.
+    pub sites: usize,
+    /// How many lie on the sheet but outside the area that it covers.
+    pub outside: usize,
+    /// How many of the rest a build does not use.
+    pub open: usize,
 }
 
-fn name(map: &MapSettings) -> String {
-    map.image.file_name().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-fn read(map: &MapSettings, scan: &Georeference, present: &Present, report: &Report) -> Result<Reading> {
-    let reading = reading::read(scan, map.year, &present.map, &present.evidence, &present.crs, report)?;
-    if reading.verdicts.is_empty() {
-        let warning = Error::new("nothing of today's map could be found on it").in_file(&map.image);
-        report.warn(warning.remedy("Check in QGIS that it lies in the right place, or paint what it shows."));
+impl ReadSummary {
+    fn new(kind: Kind, verdicts: &[Verdict], map: &CityMap, is_left_out: bool) -> Self {
+        let own: Vec<_> = verdicts.iter().filter(|verdict| map[verdict.object].kind == kind).collect();
+        let used_as = |uses: &[Use]| own.iter().filter(|verdict| uses.contains(&verdict.used)).count();
+        let drawn = own.iter().filter(|verdict| verdict.is_drawn()).count();
+        let outside = used_as(&[Use::NotCovered]);
+        Self {
+            layer: kind.layer().to_owned(),
+            drawn,
+            not_drawn: own.len() - drawn,
+            doubtful: used_as(&[Use::Doubtful, Use::Disputed, Use::NotCovered]),
+            is_left_out: is_left_out && own.is_empty(),
+            stood: used_as(&[Use::Stood]),
+            absent: used_as(&[Use::Absent, Use::EarlierBuilding]),
+            sites: used_as(&[Use::SiteBuiltOn]),
+            outside,
+            open: own.iter().filter(|verdict| verdict.used.words().is_err()).count() - outside,
+        }
     }
-    Ok(reading)
 }
 
 impl Sources {
-    /// Adds what the scans with `read = true` show. The newest goes first: if it lacks a
-    /// building, then what an older one draws there was another.
+    /// Adds what the scans with `read = true` show.
     pub(super) fn read_scans(&mut self, maps: &[MapSettings], report: &Report) -> Result<()> {
-        let mut wanted: Vec<_> = maps.iter().zip(&self.georeferences).filter(|(map, _)| map.read).collect();
-        wanted.sort_by_key(|(map, _)| std::cmp::Reverse(map.year));
-        for (map, scan) in wanted {
-            let reading = read(map, scan, &self.present, report)?;
-            let stated = reading::state(&reading, map.year, &name(map), &self.present.map, &mut self.present.evidence);
-            if let unused @ 1.. = reading.verdicts.len() - stated {
-                let example = format_args!("those that `urbichron read --year {}` lists first", map.year);
-                report.skip_many(
-                    &map.image,
-                    "readings that are doubtful, overridden, or of missing paths",
-                    unused as u64,
-                    example,
-                );
-            }
-        }
+        let (readings, Weighed { verdicts, summaries }) = self.weigh_scans(maps, None, report)?;
+        reading::state(&readings, &verdicts, &mut self.present.evidence);
+        self.sheets = summaries;
         Ok(())
+    }
+
+    /// Reads the scans with `read = true`, and those of the year under review.
+    fn weigh_scans(
+        &self,
+        maps: &[MapSettings],
+        reviewed: Option<Year>,
+        report: &Report,
+    ) -> Result<(Vec<Reading>, Weighed)> {
+        let Present { map, crs, evidence, .. } = &self.present;
+        let wanted = maps.iter().zip(&self.georeferences).filter(|(it, _)| it.read || Some(it.year) == reviewed);
+        let readings = wanted.map(|(it, scan)| reading::read(it, scan, map, crs, Some(it.year) == reviewed, report));
+        let mut readings = Error::all(readings)?;
+        let weighed = reading::weigh(&mut readings, map, evidence, report);
+        Ok((readings, weighed))
     }
 }
 
 impl Project {
     /// Writes which of today's objects the scans of `year` draw to the GeoPackage `output`.
     /// The year may be left out if all scans have the same.
+    ///
+    /// The scans with `read = true` are weighed with them, so the verdicts are those that a build uses.
     pub fn read(
         mut self,
         year: Option<Year>,
@@ -75,56 +97,47 @@ impl Project {
         overwrite: Overwrite,
         report: &Report,
     ) -> Result<Vec<ReadSummary>> {
-        let mut years: Vec<_> = self.settings.map.iter().map(|map| map.year).collect();
-        years.sort_unstable();
-        years.dedup();
-        let Some(year) =
-            year.or(years.first().copied().filter(|_| years.len() == 1)).filter(|year| years.contains(year))
-        else {
-            let listed: Vec<_> = years.iter().map(Year::to_string).collect();
-            let cause =
-                year.map_or("it has no single scan to read".to_owned(), |year| format!("it has no scan of {year}"));
-            let remedy = if years.is_empty() {
-                "Add a [[map]].".to_owned()
-            } else {
-                format!("Choose a year: {}.", listed.join(", "))
-            };
-            return Err(Error::new(cause).in_file(&self.file).remedy(remedy).and(self.faults));
-        };
+        let year = self.year_to_read(year)?;
         let output = output.as_ref();
         if !output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gpkg")) {
             return Err(Error::new("the output is a GeoPackage").in_file(output).remedy("End its name in .gpkg."));
         }
         let file = OutputFile::create(output, overwrite, &self.settings.files())?;
-        self.settings.map.retain(|map| map.year == year);
-        self.settings.map.iter_mut().for_each(|map| map.read = false);
+        self.settings.map.retain(|map| map.read || map.year == year);
         self.settings.landuse.clear();
-        let Sources { present, georeferences, .. } = self.read_sources(report)?;
-        let names: Vec<_> = self.settings.map.iter().map(name).collect();
-        let (mut verdicts, mut left_out) = (Vec::new(), Vec::new());
-        for ((map, scan), name) in self.settings.map.iter().zip(&georeferences).zip(&names) {
-            let reading = read(map, scan, &present, report)?;
-            verdicts.extend(reading.verdicts.into_iter().map(|verdict| (year, name.as_str(), verdict)));
-            left_out.extend(reading.undrawn_kinds);
-        }
-        // Where sheets overlap, one that draws an object is right.
-        verdicts.sort_by(|a, b| a.2.object.cmp(&b.2.object).then(b.2.confidence.total_cmp(&a.2.confidence)));
-        verdicts.dedup_by_key(|it| it.2.object);
-        write_verdicts(&present.map, &verdicts, &present.crs, file.draft()).map_err(|error| error.in_file(output))?;
+        let sources = self.read_files(report)?;
+        let (readings, Weighed { mut verdicts, .. }) = sources.weigh_scans(&self.settings.map, Some(year), report)?;
+        verdicts.retain(|verdict| verdict.year == year);
+
+        let Present { map, crs, .. } = &sources.present;
+        let sheets: Vec<_> = (readings.iter())
+            .map(|reading| ReviewedSheet {
+                name: reading.name(),
+                areas: (reading.year == year).then_some((&reading.sheet.covered, &reading.sheet.ground)),
+            })
+            .collect();
+        write_verdicts(map, &verdicts, &sheets, crs, file.draft()).map_err(|error| error.in_file(output))?;
         file.commit()?;
-        let summary = |kind: Kind| {
-            let own = || verdicts.iter().map(|it| it.2).filter(|verdict| present.map[verdict.object].kind == kind);
-            let (drawn, doubtful) =
-                (own().filter(|it| it.is_drawn()).count(), own().filter(|it| !it.is_confident()).count());
-            let is_left_out = own().count() == 0 && left_out.contains(&kind);
-            ReadSummary {
-                layer: kind.layer().to_owned(),
-                drawn,
-                not_drawn: own().count() - drawn,
-                doubtful,
-                is_left_out,
-            }
+        let left_out: Vec<_> = readings.iter().filter(|it| it.year == year).flat_map(|it| &it.sheet.left_out).collect();
+        Ok(Kind::ALL.map(|kind| ReadSummary::new(kind, &verdicts, map, left_out.contains(&&kind))).into())
+    }
+
+    fn year_to_read(&self, wanted: Option<Year>) -> Result<Year> {
+        let mut years: Vec<_> = self.settings.map.iter().map(|map| map.year).collect();
+        years.sort_unstable();
+        years.dedup();
+        let cause = match (wanted, &years[..]) {
+            (Some(year), _) if years.contains(&year) => return Ok(year),
+            (None, &[only]) => return Ok(only),
+            (Some(year), _) => format!("it has no scan of {year}"),
+            (None, _) => "it has no single scan to read".to_owned(),
         };
-        Ok(Kind::ALL.map(summary).into())
+        let listed: Vec<_> = years.iter().map(Year::to_string).collect();
+        let remedy = if years.is_empty() {
+            "Add a [[map]].".to_owned()
+        } else {
+            format!("Choose a year: {}.", listed.join(", "))
+        };
+        Err(Error::new(cause).in_file(&self.file).remedy(remedy).and(self.faults.iter().cloned()))
     }
 }

@@ -3,6 +3,7 @@
 use geo::{Coord, Intersects};
 
 use super::settings::Settings;
+use crate::evidence::reading::SheetSummary;
 use crate::evidence::{self, SurveySummary};
 use crate::georef::{self, Georeference, MapSettings, WarpedScan};
 use crate::gis::{Clip, Crs, Projection};
@@ -18,6 +19,8 @@ pub struct Sources {
     pub scans: Vec<WarpedScan>,
     pub georeferences: Vec<Georeference>,
     pub surveys: Vec<SurveySummary>,
+    /// One for each scan that has been read.
+    pub sheets: Vec<SheetSummary>,
     pub land_use: LandUse,
     pub centres: Vec<Coord>,
     /// The town's population or dwellings by year.
@@ -56,7 +59,7 @@ impl Sources {
         match (scans, gathered, land_use, centres, sizes) {
             (Ok(scans), Ok(surveys), Ok(land_use), Ok(centres), Ok(sizes)) => {
                 let (scans, georeferences) = scans.into_iter().unzip();
-                Ok(Self { present, scans, georeferences, surveys, land_use, centres, sizes })
+                Ok(Self { present, scans, georeferences, surveys, sheets: Vec::new(), land_use, centres, sizes })
             }
             (scans, gathered, land_use, centres, sizes) => {
                 let mut faults =

@@ -5,6 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::evidence::SurveySummary;
+use crate::evidence::reading::SheetSummary;
 use crate::gis::Crs;
 use crate::model::{Basis, History, Kind, Severity, Year};
 
@@ -26,6 +27,8 @@ pub struct Summary {
     pub stand_ins: usize,
     /// How many scans there are.
     pub scans: usize,
+    /// What was read from each scan with `read = true`, the oldest first.
+    pub sheets: Vec<SheetSummary>,
     /// How each survey matched, the oldest first.
     pub surveys: Vec<SurveySummary>,
     /// How many dated polygons of land use there are.
@@ -90,6 +93,7 @@ impl Summary {
             railways,
             stand_ins,
             scans,
+            sheets: Vec::new(),
             surveys: Vec::new(),
             land_use: history.land_use.len(),
             conflicts,
@@ -117,6 +121,7 @@ impl fmt::Display for Summary {
             write!(f, "\n  {:9}", kind.layer())?;
             columns.iter().try_for_each(|(_, count)| write!(f, "{:>14}", count(counts)))?;
         }
+        self.sheets.iter().try_for_each(|sheet| write!(f, "\n  {sheet}"))?;
         self.surveys.iter().try_for_each(|survey| write!(f, "\n  {survey}"))?;
         if self.stand_ins > 0 {
             write!(f, "\n  stand-ins for earlier buildings: {}", self.stand_ins)?;

@@ -59,7 +59,12 @@ fn a_build_takes_the_reading_and_lets_a_fact_override_it() {
         .map(|stood| (1000..2000).map(|n| format!("way/{n}")).rfind(|id| truth.get(id) == Some(&stood)).unwrap());
     town.facts(&format!("id,event,when\n{old},built,1990\n{new},built,1890\n"));
     town.urbichron("build . -o out.gpkg --strict").succeeds();
-    assert!(balanced_accuracy(&town.rows("SELECT id, start_latest <= 1905 FROM buildings")) > 0.95);
+    let todays = "SELECT id, start_latest <= 1905 FROM buildings WHERE class IS NOT 'stand-in'";
+    assert!(balanced_accuracy(&town.rows(todays)) > 0.95);
+    assert_eq!(
+        town.rows(&format!("SELECT start_latest, end_year FROM buildings WHERE id = '{old}@earlier'")),
+        ["1905|1990"]
+    );
     assert_eq!(
         town.rows("SELECT start_year, end_year FROM buildings WHERE start_basis = 'known' ORDER BY 1"),
         ["1890|-", "1990|-"]

@@ -100,6 +100,23 @@ def paint_land_use(desktop, x, y):
     desktop.drag([(x, y), (x + 100, y)])
 
 
+def teach(desktop, x, y):
+    tab = desktop.tab("Teach")
+    tab.scan.setCurrentText("1905: 1905.jpg")
+    desktop.press("Paint")
+    desktop.drag([(x - 3, y), (x + 3, y)])
+    tab.value.setCurrentText("Water")
+    desktop.drag([(x + 100, y), (x + 120, y)])
+    desktop.press("Undo")
+    saved = json.loads((TOWN / "1905-examples.geojson").read_text())["features"]
+    assert [stroke["properties"] for stroke in saved] == [{"value": "built up", "radius": 10}]
+    desktop.press("Show the result")
+    shown = {layer.name(): layer.featureCount() for layer in desktop.canvas.layers() if hasattr(layer, "fields")}
+    assert shown["Examples"] == 1 and shown["Covered area"] >= 1 and shown["Seen on the scan"] > 20
+    assert "streets: " in tab.outcome.text()
+    desktop.picture("teach")
+
+
 def review(desktop):
     tab = desktop.tab("Review")
     tab.subject.setCurrentText("Reading of 1905")
@@ -141,6 +158,7 @@ def steps(desktop):
     add_fact(desktop, *dated)
     align(desktop)
     paint_land_use(desktop, *dated[1:])
+    teach(desktop, *painted[1:])
     review(desktop)
 
     kept = strokes()

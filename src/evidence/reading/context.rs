@@ -5,9 +5,9 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashMap;
 
-use super::learner::chance;
 use super::marks::Outline;
 use crate::model::CityMap;
+use crate::model::statistics::{mean, sigmoid};
 
 const ROUNDS: usize = 4;
 
@@ -28,7 +28,7 @@ pub fn in_network(map: &CityMap, pieces: &[&Outline], own: Vec<f32>) -> Vec<f32>
             // For each end, the chance that something else is drawn there. A dead end has no say.
             let [a, b] = ends(pieces[at]).map(|end| {
                 let others = meeting[&end].iter().filter(|&&other| other != at);
-                others.map(|&other| chance(odds[other])).reduce(f32::max)
+                others.map(|&other| sigmoid(odds[other])).reduce(f32::max)
             });
             let support = match (a, b) {
                 (Some(a), Some(b)) => 2.0 * a.max(b) + 1.6 * a.min(b) - 2.6,
@@ -41,15 +41,19 @@ pub fn in_network(map: &CityMap, pieces: &[&Outline], own: Vec<f32>) -> Vec<f32>
     })
 }
 
-/// Houses side by side tend to be of one time.
-pub fn among_neighbours(buildings: &[&Outline], own: Vec<f32>) -> Vec<f32> {
+/// Where a terrace is drawn as one mass, a house that shows few walls is as old as those beside it.
+pub fn along_terraces(buildings: &[Outline], own: &[f32]) -> Vec<f32> {
     const NEAREST: usize = 6;
-    const PULL: f32 = 1.5;
+    /// The log-odds that neighbours add if all are surely drawn.
+    const PULL: f32 = 3.5;
+    const SUREST: f32 = 3.0;
     let places: Vec<[f64; 2]> = buildings.par_iter().map(|outline| outline.centre().into()).collect();
     let index = RTree::bulk_load(places.iter().enumerate().map(|(at, &place)| GeomWithData::new(place, at)).collect());
-    let building = |(&place, odds): (&[f64; 2], &f32)| {
-        let near = index.nearest_neighbor_iter(place).skip(1).take(NEAREST);
-        odds + PULL * near.map(|other| 2.0 * chance(own[other.data]) - 1.0).sum::<f32>() / NEAREST as f32
-    };
-    places.par_iter().zip(&own).map(building).collect()
+    let pulled = places.par_iter().zip(own).map(|(&place, &log_odds)| {
+        let nearest = index.nearest_neighbor_iter(place).skip(1).take(NEAREST);
+        let others = nearest.map(|other| own[other.data]).filter(|&other| other != 0.0);
+        let support = mean(others.map(|other| f64::from(2.0 * sigmoid(other) - 1.0))) as f32;
+        if log_odds >= 0.0 && support > 0.0 { (log_odds + PULL * support).min(SUREST) } else { log_odds }
+    });
+    pulled.collect()
 }

@@ -6,6 +6,7 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use super::page::Page;
+use super::segmentation::Segmentation;
 
 const DIRECTIONS: usize = 8;
 /// The pixels along a cell of the finest level.
@@ -52,6 +53,19 @@ impl Edges<u8> {
             tensors.iter().map(|&[x, y, size]| (4.0 * share(x, y) * f32::from(size)) as u8).collect()
         };
         Self { columns, rows, cell: CELL as f64, planes: (0..DIRECTIONS).into_par_iter().map(plane).collect() }
+    }
+
+    /// The middles of the streets and railways that the scan draws, in place of its edges.
+    pub fn of_lines(scan: &Segmentation) -> Self {
+        /// About that of a bold edge.
+        const FULL_STRENGTH: f32 = 120.0;
+        let planes = (0..DIRECTIONS).into_par_iter().map(|direction| {
+            let (sine, cosine) = (f64::from(PI) * direction as f64 / DIRECTIONS as f64).sin_cos();
+            let along = Coord { x: sine, y: -cosine };
+            let supports = scan.cells.iter().map(|cell| (cell.street * cell.runs_along(along)).max(cell.railway / 2.0));
+            supports.map(|support| (FULL_STRENGTH * support) as u8).collect()
+        });
+        Self { columns: scan.columns, rows: scan.rows, cell: scan.cell, planes: planes.collect() }
     }
 
     /// In cells `factor` times as wide, how much each stands out from those around it. Hatching is even, and drops out.

@@ -1,6 +1,9 @@
 //! How far each place of today's map must move to lie on what the scan draws.
 
 use geo::Coord;
+use rayon::prelude::*;
+
+use super::marks::Outline;
 
 /// Shifts on the nodes of a square lattice, the first of which is at the page's corner.
 pub struct Lattice {
@@ -53,5 +56,12 @@ pub struct Field(pub Vec<Lattice>);
 impl Field {
     pub fn at(&self, at: Coord) -> Coord {
         self.0.iter().fold(Coord::zero(), |sum, lattice| sum + lattice.at(at))
+    }
+
+    pub fn move_all(&self, outlines: &mut [Outline]) {
+        outlines.par_iter_mut().for_each(|outline| {
+            outline.moved_by = outline.moved_by + self.at(outline.points[0]);
+            outline.points.iter_mut().for_each(|point| *point = *point + self.at(*point));
+        });
     }
 }

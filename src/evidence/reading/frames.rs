@@ -1,39 +1,18 @@
-//! Which part of a sheet is map. Its margin and its legend are blank of streets without saying that none were there.
+//! The ruled frame of a sheet, and the ruled boxes of its legend.
 
-use geo::{Area, BooleanOps, Buffer, ConvexHull, Coord, Intersects, MultiPoint, MultiPolygon, Polygon, Rect};
+use geo::{Coord, Polygon};
 use rayon::prelude::*;
 
 use super::page::Page;
 
 /// The sheet is looked at upright, as a square of this many cells.
 const SIDE: usize = 1000;
-const WHOLE: [Coord; 4] = {
-    let side = SIDE as f64;
-    [Coord { x: 0.0, y: 0.0 }, Coord { x: side, y: 0.0 }, Coord { x: side, y: side }, Coord { x: 0.0, y: side }]
-};
 const SHORTEST: usize = 50;
 /// How far apart, in cells, two lines may end and still make a corner.
 const SLACK: f64 = 14.0;
 
 /// A ruled line, from its left or top end.
 type Rule = [Coord; 2];
-
-/// Within the mask, or else the frame, or else around the `drawn` objects and the control points; less any legend.
-pub fn mapped_area(page: &Page, drawn: &[Coord]) -> MultiPolygon {
-    let (boxes, sheet) = (boxes(page), laid(page, WHOLE).unsigned_area());
-    let share_within =
-        |area: &Polygon| drawn.iter().filter(|&at| area.intersects(at)).count() as f64 / drawn.len().max(1) as f64;
-    let frames = boxes.iter().filter(|it| it.unsigned_area() > 0.4 * sheet && share_within(it) > 0.97);
-    let whole = match frames.min_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area())) {
-        _ if page.has_mask => Rect::new(Coord::zero(), page.size()).to_polygon().into(),
-        Some(frame) => frame.clone().into(),
-        None => MultiPoint::from_iter(drawn.iter().chain(&page.control_points).copied())
-            .convex_hull()
-            .buffer(0.02 * page.diagonal()),
-    };
-    let legends = boxes.iter().filter(|it| it.unsigned_area() < 0.25 * sheet && share_within(it) < 0.01);
-    legends.fold(whole, |area: MultiPolygon, legend| area.difference(&legend.buffer(4.0)))
-}
 
 /// A box of cells, with its sides bent as the warp bends them.
 fn laid(page: &Page, corners: [Coord; 4]) -> Polygon {
@@ -46,7 +25,7 @@ fn laid(page: &Page, corners: [Coord; 4]) -> Polygon {
 }
 
 /// The rectangles that are ruled along the sheet's edges.
-fn boxes(page: &Page) -> Vec<Polygon> {
+pub fn boxes(page: &Page) -> Vec<Polygon> {
     let place = |at: Coord| page.at_share(at / SIDE as f64);
     let darkest = |cell: usize| {
         let steps = (0..9).map(|step: usize| Coord { x: (step % 3) as f64, y: (step / 3) as f64 } / 3.0);

@@ -1,171 +1,122 @@
-//! Whether streets or railways are drawn, from the scan's profile across each short stretch.
+//! Which of today's streets and railways the scan draws.
+//!
+//! Each piece is followed through the segmentation (`tracks`), and its support becomes log-odds.
+//! Displaced copies of the pieces show what support mere chance gives on this sheet.
 
 use std::f64::consts::TAU;
 
-use geo::{Coord, Vector2DOps};
+use geo::Coord;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
-use super::learner::Learner;
-use super::lot;
-use super::marks::{Ground, Mark, Outline};
-use super::page::{Page, contrast};
+use super::marks::Outline;
+use super::page::Page;
+use super::segmentation::Segmentation;
+use super::tracks::{ON_THE_LINE, Track};
 use crate::model::statistics::{mean, median};
+use crate::model::{Kind, noise};
 
-/// The places across a line that the learner sees, how many more it may lie to either side, and those along a stretch.
-const TAPS: usize = 19;
-const SLACK: usize = 7;
-const ALONG: usize = 10;
-/// Three of colour, and the change along the line and across it.
-const CHANNELS: usize = 5;
-/// One stretch under lettering must not decide a street.
-const SUREST: f32 = 4.0;
-const MOST_SAMPLES: usize = 12_000;
+/// How far a drawn line may lie off after the fit: this many metres, and at least this many cells.
+const REACH_METRES: f64 = 8.0;
+const LEAST_REACH: usize = 3;
+/// A piece of this many cells and this support is clearly drawn.
+const LONG: usize = 12;
+const CLEAR_SUPPORT: f32 = 0.5;
+/// The fit lays even a wrong town on some lines, so a sheet counts as read only if the pieces lead their
+/// copies by this factor and explain this share of its streets, or else lead by far.
+const LEAST_LEAD: f64 = 2.0;
+const LEAST_EXPLAINED: f64 = 0.35;
+const UNDOUBTED_LEAD: f64 = 4.0;
+/// The log-odds at some shares of the sheet's usual support. They were set on the sheets of docs/accuracy.md.
+const LOG_ODDS: [(f32, f32); 6] = [(0.0, -5.0), (0.15, -2.8), (0.3, -1.0), (0.5, 0.5), (0.75, 2.4), (1.0, 4.5)];
+/// The log-odds of a piece of this many cells count half.
+const HALF_WEIGHT_LENGTH: f32 = 2.0;
 
-/// The scan across one stretch.
-struct Profile([[f32; CHANNELS]; TAPS + 2 * SLACK]);
-
-impl Profile {
-    fn new(page: &Page, marks: &[Mark], shift: Coord, step: f64) -> Self {
-        let (mut sums, mut before) = ([[0.0; CHANNELS]; TAPS + 2 * SLACK], None);
-        for mark in marks {
-            let across =
-                |tap: usize| mark.at + shift + mark.way.left() * (step * (tap as f64 - (TAPS / 2 + SLACK) as f64));
-            let line: [_; TAPS + 2 * SLACK] = std::array::from_fn(|tap| page.colour(across(tap)));
-            let before = before.replace(line).unwrap_or(line);
-            for (tap, sums) in sums.iter_mut().enumerate() {
-                let ([light, red, yellow], sides) = (line[tap], [tap.max(1) - 1, (tap + 1).min(line.len() - 1)]);
-                let values =
-                    [light, red, yellow, contrast(line[tap], before[tap]), contrast(line[sides[0]], line[sides[1]])];
-                sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value / marks.len() as f32);
-            }
-        }
-        Self(sums)
+/// The log-odds that each piece is drawn. `None` if the pieces fare no better than their displaced copies.
+pub fn read(page: &Page, scan: &Segmentation, pieces: &[&Outline]) -> Option<Vec<f32>> {
+    let reach = reach(page, scan);
+    let tracks: Vec<_> = pieces.par_iter().map(|piece| Track::new(piece, scan.cell)).collect();
+    let exact: Vec<_> = tracks.par_iter().map(|track| track.support(scan, Coord::zero(), ON_THE_LINE, &[])).collect();
+    // A drawn line that one piece lies on does not also speak for a newcomer beside it.
+    let mut claimed = vec![false; scan.cells.len()];
+    for (track, _) in tracks.iter().zip(&exact).filter(|&(_, &support)| support > CLEAR_SUPPORT) {
+        track.corridor(scan).for_each(|cell| claimed[cell] = true);
     }
-
-    /// With the line taken to lie `offset` taps from the first of its possible places.
-    fn seen_at(&self, offset: usize) -> &[f32] {
-        self.0[offset..][..TAPS].as_flattened()
-    }
-
-    fn both_ways(&self, offset: usize) -> [Vec<f32>; 2] {
-        [self.seen_at(offset).to_vec(), self.0[offset..][..TAPS].iter().rev().flatten().copied().collect()]
-    }
-}
-
-/// The stretches of one piece, or of a displaced copy.
-struct Track {
-    profiles: Vec<Profile>,
-    /// Where the line seems to lie on each.
-    offsets: Vec<usize>,
-    score: f32,
-}
-
-impl Track {
-    /// Finds the course that scores best, since a hand-drawn line wanders a little.
-    fn follow(&mut self, learner: &Learner) {
-        const STRAYING: f32 = 0.03;
-        const SWERVING: f32 = 0.4;
-        let (mut totals, mut steps) = ([0.0_f32; 2 * SLACK + 1], Vec::new());
-        for profile in &self.profiles {
-            let best_before = |to: usize| {
-                let total = |from: usize| totals[from] - SWERVING * from.abs_diff(to).pow(2) as f32;
-                (0..totals.len()).map(|from| (total(from), from)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
-            };
-            let step: [_; 2 * SLACK + 1] = std::array::from_fn(best_before);
-            let own = |to: usize| {
-                learner.odds(profile.seen_at(to)).clamp(-SUREST, SUREST) - STRAYING * to.abs_diff(SLACK).pow(2) as f32
-            };
-            totals = std::array::from_fn(|to| step[to].0 + own(to));
-            steps.push(step.map(|(_, from)| from));
-        }
-        let mut offset = (0..totals.len()).max_by(|&a, &b| totals[a].total_cmp(&totals[b])).unwrap_or(SLACK);
-        self.score = totals[offset] / self.profiles.len().max(1) as f32;
-        for (own, step) in self.offsets.iter_mut().zip(steps).rev() {
-            (*own, offset) = (offset, step[offset]);
-        }
-    }
-
-    fn samples(&self) -> impl Iterator<Item = (&Profile, usize)> {
-        self.profiles.iter().zip(self.offsets.iter().copied())
-    }
-}
-
-/// The log-odds that each piece is drawn. `None` if they look no different from their displaced copies.
-pub fn read(
-    page: &Page,
-    ground: &Ground,
-    pieces: &[&Outline],
-    labels: &[Option<bool>],
-    half_width: f64,
-) -> Option<Vec<f32>> {
-    let step = ((half_width + 6.0) / (TAPS / 2) as f64).max(1.0);
-    let track = |piece: &Outline, shift: Option<Coord>| {
-        let marks = piece.marks(step);
-        // At its ends, the street that it joins is in the way.
-        let end = (((half_width + 2.0) / step) as usize).min(marks.len().saturating_sub(4) / 2);
-        let marks = &marks[end..marks.len() - end];
-        let is_clear =
-            |mark: &Mark| shift.is_none_or(|shift| !ground.has(Ground::LINE | Ground::MINOR_LINE, mark.at + shift));
-        let is_usable = |mark: &Mark| page.shows(mark.at + shift.unwrap_or_default()) && is_clear(mark);
-        let stretches = marks.chunks(marks.len().div_ceil(marks.len().div_ceil(ALONG).max(1)).max(1));
-        let stretches =
-            stretches.filter(|stretch| 4 * stretch.iter().filter(|it| is_usable(it)).count() >= 3 * stretch.len());
-        let profiles: Vec<_> = stretches.map(|it| Profile::new(page, it, shift.unwrap_or_default(), step)).collect();
-        Track { offsets: vec![SLACK; profiles.len()], profiles, score: 0.0 }
-    };
-    let copies = (3000 / pieces.len()).clamp(1, 12);
-    let decoy = |number: usize| {
-        let (piece, draw) = (pieces[number / copies], 2 * (number % copies));
-        let (turn, length) = (TAU * lot(piece.centre(), draw), step * (20.0 + 60.0 * lot(piece.centre(), draw + 1)));
-        Some(track(piece, Some(Coord { x: turn.cos(), y: turn.sin() } * length))).filter(|it| !it.profiles.is_empty())
-    };
-    let mut tracks: Vec<_> = pieces.par_iter().map(|piece| track(piece, None)).collect();
-    let mut decoys: Vec<_> = (0..pieces.len() * copies).into_par_iter().filter_map(decoy).collect();
+    let supports: Vec<_> = tracks.par_iter().map(|track| track.support(scan, Coord::zero(), reach, &claimed)).collect();
 
     let has_major = pieces.iter().any(|piece| !piece.is_minor);
-    let mut odds: Vec<f32> = pieces.iter().map(|piece| if piece.is_minor && has_major { 0.0 } else { 1.5 }).collect();
-    let mut gap = 0.0;
-    for round in 0..3 {
-        let of_state = |state: bool| {
-            let seems = move |odds: f32| if state { odds > 1.0 } else { odds < -3.0 };
-            let chosen = tracks
-                .iter()
-                .zip(odds.iter().zip(labels))
-                .filter(move |(_, (odds, label))| label.map_or(seems(**odds), |it| it == state));
-            chosen.flat_map(|(track, _)| track.samples())
-        };
-        // A decoy's best course is the hardest to tell from a line, and its straight one the commonest.
-        let blanks =
-            decoys.iter().flat_map(Track::samples).flat_map(|(profile, offset)| [(profile, offset), (profile, SLACK)]);
-        let learner =
-            Learner::train(&thinned(of_state(true).collect()), &thinned(blanks.chain(of_state(false)).collect()))?;
-        tracks.par_iter_mut().chain(&mut decoys).for_each(|track| track.follow(&learner));
-
-        let blank = mean(decoys.iter().map(|it| f64::from(it.score))) as f32;
-        let spread = mean(decoys.iter().map(|it| f64::from(it.score - blank).powi(2))).sqrt() as f32;
-        let long = tracks.iter().filter(|it| it.profiles.len() > 1 && it.score > blank + 2.0 * spread);
-        let drawn = median(long.map(|it| f64::from(it.score))) as f32;
-        let own = |track: &Track| {
-            let count = track.profiles.len() as f32;
-            6.0 * (2.0 * (track.score - blank) / (drawn - blank) - 1.0).clamp(-1.2, 1.2) * (count / (count + 2.0))
-        };
-        odds = tracks.iter().map(own).collect();
-        if round == 0 {
-            // Later rounds learn from their own choices, and would find a pattern in anything.
-            let length = |set: &[Track], least: f32| {
-                set.iter().filter(|it| it.score > least).map(|it| it.profiles.len()).sum::<usize>() as f32
-            };
-            let share = |set: &[Track]| length(set, (blank + 2.5 * spread).max(1.5)) / length(set, f32::MIN).max(1.0);
-            gap = share(&tracks) - 3.0 * share(&decoys);
-        }
+    let is_telling = |index: &usize| tracks[*index].marks.len() >= LONG && !(has_major && pieces[*index].is_minor);
+    let telling: Vec<_> = (0..pieces.len()).filter(is_telling).map(|index| (&tracks[index], exact[index])).collect();
+    let lead = lead_over_chance(&telling, scan, reach);
+    let explains_the_scan =
+        || pieces[0].kind == Kind::Railway || explained_share(&tracks, &claimed, scan) > LEAST_EXPLAINED;
+    if !(lead > UNDOUBTED_LEAD || lead > LEAST_LEAD && explains_the_scan()) {
+        return None;
     }
-    (gap > 0.04 && odds.iter().all(|odds| odds.is_finite())).then_some(odds)
+    let clear = telling.iter().map(|&(_, support)| support).filter(|&support| support > CLEAR_SUPPORT);
+    let usual = median(clear.map(f64::from)) as f32;
+    let weighted = tracks.iter().zip(supports).map(|(track, support)| {
+        let length = track.marks.len() as f32;
+        log_odds(support / usual) * length / (length + HALF_WEIGHT_LENGTH)
+    });
+    Some(weighted.collect())
 }
 
-fn thinned(samples: Vec<(&Profile, usize)>) -> Vec<Vec<f32>> {
-    samples
-        .iter()
-        .step_by(samples.len() / MOST_SAMPLES + 1)
-        .flat_map(|(profile, offset)| profile.both_ways(*offset))
-        .collect()
+/// Whether these pieces lie on the scan's streets far more than by chance.
+pub fn are_borne_out(page: &Page, scan: &Segmentation, pieces: &[&Outline]) -> bool {
+    let tracks = pieces.iter().filter(|piece| !piece.is_minor).map(|piece| Track::new(piece, scan.cell));
+    let tracks: Vec<_> = tracks.filter(|track| track.marks.len() >= LONG).collect();
+    let supported: Vec<_> =
+        tracks.par_iter().map(|it| (it, it.support(scan, Coord::zero(), ON_THE_LINE, &[]))).collect();
+    lead_over_chance(&supported, scan, reach(page, scan)) > UNDOUBTED_LEAD
+}
+
+/// In cells.
+fn reach(page: &Page, scan: &Segmentation) -> usize {
+    ((page.pixels_in(REACH_METRES) / scan.cell).round() as usize).max(LEAST_REACH)
+}
+
+/// The share of the scan's clear streets that are `claimed`, in the part of it where there are `tracks`.
+fn explained_share(tracks: &[Track], claimed: &[bool], scan: &Segmentation) -> f64 {
+    /// In cells, the side of the squares that make up that part.
+    const SQUARE: usize = 24;
+    const CLEAR_STREET: f32 = 0.8;
+    let square = |cell: usize| (cell % scan.columns / SQUARE, cell / scan.columns / SQUARE);
+    let marks = tracks.iter().flat_map(|track| &track.marks);
+    let town: FxHashSet<_> = marks.filter_map(|mark| scan.index(mark.at)).map(square).collect();
+    let streets =
+        (0..claimed.len()).filter(|&cell| scan.cells[cell].street > CLEAR_STREET && town.contains(&square(cell)));
+    mean(streets.map(|cell| f64::from(claimed[cell])))
+}
+
+/// How many times more of the tracks' length is drawn than of their displaced copies'.
+fn lead_over_chance(tracks: &[(&Track, f32)], scan: &Segmentation, reach: usize) -> f64 {
+    const DECOYS: u64 = 3;
+    /// So many cells are added to those of the copies, so that a few pieces prove nothing.
+    const CAUTION: f64 = 40.0;
+    const STRONG_SUPPORT: f32 = 0.6;
+    let length_if = |track: &Track, support: f32| if support > STRONG_SUPPORT { track.marks.len() } else { 0 };
+    let decoys = tracks.par_iter().flat_map_iter(|&(track, _)| {
+        (0..DECOYS).map(move |decoy| {
+            length_if(track, track.support(scan, displacement(track, decoy, reach) * scan.cell, ON_THE_LINE, &[]))
+        })
+    });
+    let by_chance = decoys.sum::<usize>() as f64 / DECOYS as f64;
+    let drawn = tracks.iter().map(|&(track, support)| length_if(track, support)).sum::<usize>() as f64;
+    drawn / (by_chance + CAUTION)
+}
+
+/// In cells: far enough to leave the line, and near enough to stay in its quarter.
+fn displacement(track: &Track, decoy: u64, reach: usize) -> Coord {
+    const REACHES: [f64; 2] = [4.0, 14.0];
+    let place = track.marks[0].at;
+    let (sine, cosine) = (TAU * noise(2 * decoy, place)).sin_cos();
+    let reaches = REACHES[0] + (REACHES[1] - REACHES[0]) * noise(2 * decoy + 1, place);
+    Coord { x: cosine, y: sine } * (reaches * reach as f64)
+}
+
+fn log_odds(share: f32) -> f32 {
+    let above = LOG_ODDS.partition_point(|&(known, _)| known < share).clamp(1, LOG_ODDS.len() - 1);
+    let [(low, at_low), (high, at_high)] = [LOG_ODDS[above - 1], LOG_ODDS[above]];
+    at_low + (at_high - at_low) * ((share - low) / (high - low)).min(1.0)
 }

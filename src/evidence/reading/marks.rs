@@ -6,13 +6,16 @@ use rayon::prelude::*;
 use super::page::Page;
 use crate::model::{CityMap, Kind, Object, ObjectId, Shape, StreetRank};
 
+#[derive(Clone)]
 pub struct Outline {
     pub object: ObjectId,
     pub kind: Kind,
     /// A line, or a closed ring with its outside to the left of each step.
     pub points: Vec<Coord>,
-    /// Whether it is a path or a driveway, which many maps leave out.
+    /// Whether many maps leave it out.
     pub is_minor: bool,
+    /// About how far the fit has moved it from where the control points put it.
+    pub moved_by: Coord,
 }
 
 /// A place on an outline, and the unit step along it.
@@ -35,10 +38,24 @@ pub fn outlines(map: &CityMap, page: &Page) -> Vec<Outline> {
                 largest.exterior().points_ccw().map(|at| page.pixel(at.0)).collect()
             }
         };
-        let is_minor = object.kind == Kind::Street && object.street_rank() < StreetRank::Local;
-        Some(Outline { object: ObjectId::new(index), kind: object.kind, points, is_minor })
+        Some(Outline {
+            object: ObjectId::new(index),
+            kind: object.kind,
+            points,
+            is_minor: is_minor(object),
+            moved_by: Coord::zero(),
+        })
     };
     map.objects.par_iter().enumerate().filter_map(outline).collect()
+}
+
+/// Many maps leave out paths, driveways and tramways, or draw them too faintly.
+pub fn is_minor(object: &Object) -> bool {
+    match object.kind {
+        Kind::Street => object.street_rank() < StreetRank::Local,
+        Kind::Railway => matches!(object.class.as_deref(), Some("tram" | "subway" | "miniature" | "monorail")),
+        _ => false,
+    }
 }
 
 impl Outline {
@@ -96,35 +113,22 @@ impl Outline {
     }
 }
 
-/// What of today's map covers each pixel.
-pub struct Ground<'a> {
+/// The pixels of a page that today's buildings cover.
+pub struct Occupancy<'a> {
     page: &'a Page,
-    flags: Vec<u8>,
+    is_built: Vec<bool>,
 }
 
-impl<'a> Ground<'a> {
-    pub const BUILDING: u8 = 1;
-    /// A street or railway, as wide as the map draws it.
-    pub const LINE: u8 = 2;
-    pub const MINOR_LINE: u8 = 4;
-
-    pub fn new(page: &'a Page, outlines: &[Outline], half_width: f64) -> Self {
-        let (mut flags, reach) = (vec![0; page.pixels.len()], (1.4 * (half_width + 1.5)) as i32);
-        for outline in outlines {
-            let mut set = |at: Coord, flag: u8| page.index(at).into_iter().for_each(|index| flags[index] |= flag);
-            if outline.kind == Kind::Building {
-                outline.inside().into_iter().for_each(|at| set(at, Self::BUILDING));
-                continue;
-            }
-            let (flag, reach) = if outline.is_minor { (Self::MINOR_LINE, reach / 2) } else { (Self::LINE, reach) };
-            for Mark { at, way } in outline.marks(0.7) {
-                (-reach..=reach).for_each(|step| set(at + way.left() * (0.7 * f64::from(step)), flag));
-            }
+impl<'a> Occupancy<'a> {
+    pub fn new(page: &'a Page, buildings: &[Outline]) -> Self {
+        let mut is_built = vec![false; page.pixels.len()];
+        for index in buildings.iter().flat_map(Outline::inside).filter_map(|pixel| page.index(pixel)) {
+            is_built[index] = true;
         }
-        Self { page, flags }
+        Self { page, is_built }
     }
 
-    pub fn has(&self, flags: u8, at: Coord) -> bool {
-        self.page.index(at).is_some_and(|index| self.flags[index] & flags != 0)
+    pub fn is_built(&self, position: Coord) -> bool {
+        self.page.index(position).is_some_and(|index| self.is_built[index])
     }
 }

@@ -5,10 +5,11 @@ use geo::{Coord, Vector2DOps};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::edges::{CELL, Edges, plane_along};
+use super::edges::{Edges, plane_along};
 use super::field::{Field, Lattice};
 use super::marks::{Mark, Outline};
 use super::page::Page;
+use super::segmentation::Segmentation;
 use crate::model::Kind;
 use crate::model::statistics::quantile;
 
@@ -19,6 +20,7 @@ const REACHES: [usize; 2] = [20, 7];
 const STIFFNESS: f32 = 0.45;
 const MOST_ANCHORS: f64 = 500.0;
 
+#[derive(Default)]
 pub struct Fit {
     pub field: Field,
     /// From the middle of a street to its edge as drawn, in pixels.
@@ -27,18 +29,52 @@ pub struct Fit {
     pub anchors: Vec<Coord>,
 }
 
+/// Lays today's streets and railways on those of the segmentation.
+pub fn fit_lines(page: &Page, outlines: &[Outline], scan: &Segmentation) -> Field {
+    let lines: Vec<_> = outlines.iter().filter(|outline| outline.kind != Kind::Building).collect();
+    let edges = Edges::of_lines(scan);
+    let mut fit = Fit::default();
+    for (factor, reach) in levels(page, edges.cell) {
+        let (lattice, _) = Level::new(page, &lines, &edges.standing_out(factor), &fit, reach).solve();
+        fit.field.0.push(lattice);
+    }
+    fit.field
+}
+
+/// Lays buildings that are within a few metres of their place on the scan's edges.
+pub fn fit_walls(page: &Page, buildings: &[&Outline]) -> Field {
+    /// The side of the first level's cells in metres, and each level's reach in cells.
+    const COARSE_CELL: f64 = 1.5;
+    const WALL_REACHES: [usize; 2] = [5, 3];
+    let edges = Edges::of(page);
+    let coarse = (page.pixels_in(COARSE_CELL) / edges.cell).round().max(1.0) as usize;
+    let mut fit = Fit::default();
+    for (factor, reach) in [coarse, 1].into_iter().zip(WALL_REACHES) {
+        let (lattice, _) = Level::new(page, buildings, &edges.standing_out(factor), &fit, reach).solve();
+        fit.field.0.push(lattice);
+    }
+    fit.field
+}
+
+/// From coarse to fine, by how much each level shrinks cells of this side, and how far it reaches.
+fn levels(page: &Page, cell: f64) -> impl Iterator<Item = (usize, usize)> {
+    // The first level reaches a fortieth of the sheet, which is what a few rough points may be off.
+    let coarsest = (page.diagonal() / 800.0 / cell).round().max(2.0) as usize;
+    let factors = std::iter::successors(Some(coarsest), |&factor| (factor > 1).then(|| (factor + 1) * 2 / 5));
+    factors.enumerate().map(|(level, factor)| (factor, REACHES[level.min(1)]))
+}
+
+/// Lays all of today's objects on the scan's edges.
 pub fn fit(page: &Page, outlines: &[Outline]) -> Fit {
     let edges = Edges::of(page);
-    // The first level reaches a fortieth of the sheet, which is what a few rough points may be off.
-    let coarsest = (page.diagonal() / 800.0 / CELL as f64).round().max(2.0) as usize;
-    let factors = std::iter::successors(Some(coarsest), |&factor| (factor > 1).then(|| (factor + 1) * 2 / 5));
-    let (finest, mut fit) =
-        (edges.standing_out(1), Fit { field: Field::default(), half_width: 0.0, anchors: Vec::new() });
+    let finest = edges.standing_out(1);
+    let all: Vec<_> = outlines.iter().collect();
+    let mut fit = Fit::default();
     let mut candidates = Vec::new();
-    for (level, factor) in factors.enumerate() {
+    for (level, (factor, reach)) in levels(page, edges.cell).enumerate() {
         let coarse = (factor > 1).then(|| edges.standing_out(factor));
         let edges = coarse.as_ref().unwrap_or(&finest);
-        let (lattice, clear) = Level::new(page, outlines, edges, &fit, REACHES[level.min(1)]).solve();
+        let (lattice, clear) = Level::new(page, &all, edges, &fit, reach).solve();
         fit.field.0.push(lattice);
         fit.half_width = half_width(page, outlines, &finest, &fit.field);
         candidates.extend(clear.into_iter().filter(|_| level > 0));
@@ -94,7 +130,7 @@ struct Level {
 }
 
 impl Level {
-    fn new(page: &Page, outlines: &[Outline], edges: &Edges<i8>, fit: &Fit, reach: usize) -> Self {
+    fn new(page: &Page, outlines: &[&Outline], edges: &Edges<i8>, fit: &Fit, reach: usize) -> Self {
         let (lattice, side) = (Lattice::covering(page.size(), PATCH * edges.cell), 2 * reach + 1);
         let probes = |outline: &Outline| {
             let (sides, weight) = match outline.kind {
@@ -110,6 +146,7 @@ impl Level {
         let mut patches = FxHashMap::<usize, Vec<(Mark, Coord, f32)>>::default();
         outlines
             .iter()
+            .copied()
             .flat_map(probes)
             .for_each(|probe| patches.entry(lattice.nearest(probe.0.at)).or_default().push(probe));
         let search = |node: usize| {

@@ -1,100 +1,110 @@
-//! Which of today's objects a scan draws.
+//! What the scans of a project show of today's objects.
 //!
-//! Every shape to look for is known, so nothing has to be recognised. The fit is tightened by `matching` edges.
-//! Then the scan teaches its own style: what lies under today's objects, and not under displaced copies of them.
+//! Each scan is warped into a `page` and interpreted as a `sheet`, by itself. The sheets are then
+//! held against the known dates (`check`), weighed together (`weighing`), and stated as evidence.
 
+mod check;
 mod context;
+mod coverage;
 mod edges;
+mod example_file;
+mod examples;
 mod field;
-mod footprints;
 mod frames;
-mod learner;
+mod houses;
 mod lines;
 mod marks;
 mod matching;
 mod page;
+mod segmentation;
+mod sheet;
+mod sites;
 mod statements;
+mod streets;
+mod summary;
+mod tracks;
+mod walls;
+mod warp;
+mod weighing;
 
-use geo::{Coord, Intersects};
-use rayon::prelude::*;
+use std::path::{Path, PathBuf};
 
-use crate::georef::Georeference;
-use crate::gis::Crs;
-use crate::model::{CityMap, Evidence, Kind, Report, Result, Verdict, Year};
-use marks::Outline;
+use geo::{Coord, MultiPolygon};
+
+use super::short_name;
+use crate::georef::{Georeference, MapSettings};
+use crate::gis::{Crs, VectorLayer, valid_area};
+use crate::model::{COVERED_LAYER, CityMap, Error, Report, Result, Year, merged};
 use page::Page;
+use sheet::{Guidance, Sheet};
 pub use statements::{known_states, state};
+pub use summary::SheetSummary;
+pub use weighing::{Weighed, weigh};
+
+/// In metres, the finest pixels that tell more of which houses stand, and of where streets lie.
+const FINEST_FOR_READING: f64 = 0.25;
+const FINEST_FOR_MATCHING: f64 = 0.7;
 
 /// What one scan shows.
-#[derive(Default)]
 pub struct Reading {
-    /// For the objects on the sheet, of the kinds that it draws, by object.
-    pub verdicts: Vec<Verdict>,
-    /// The kinds that lie on the sheet, and that it does not draw.
-    pub undrawn_kinds: Vec<Kind>,
+    pub file: PathBuf,
+    pub year: Year,
+    pub sheet: Sheet,
 }
 
-/// Reads a scan of `year`. What the `evidence` says of that year helps to learn its style.
+impl Reading {
+    pub fn name(&self) -> String {
+        short_name(&self.file)
+    }
+}
+
+/// Reads one scan. If it `wants_ground`, the reading also outlines what is built up, water and street.
 pub fn read(
+    settings: &MapSettings,
     scan: &Georeference,
-    year: Year,
     map: &CityMap,
-    evidence: &Evidence,
     crs: &Crs,
+    wants_ground: bool,
     report: &Report,
 ) -> Result<Reading> {
-    let page = Page::warp(scan, crs, report)?;
-    let stage = report.stage("Matching the scan to today's map", None);
-    let mut outlines = marks::outlines(map, &page);
-    let fit = matching::fit(&page, &outlines);
-    outlines.par_iter_mut().for_each(|outline| outline.points.iter_mut().for_each(|at| *at = *at + fit.field.at(*at)));
-    outlines.retain(|outline| outline.is_on(&page));
-    drop(stage);
-
-    let _stage = report.stage("Reading the scan", None);
-    let (known, ground) = (known_states(map, evidence, year), marks::Ground::new(&page, &outlines, fit.half_width));
-    let (mut reading, mut odds): (_, Vec<(&Outline, f32)>) = (Reading::default(), Vec::new());
-    for kind in Kind::ALL {
-        let own: Vec<_> = outlines.iter().filter(|outline| outline.kind == kind).collect();
-        let labels: Vec<_> = own.iter().map(|outline| known[outline.object.index()]).collect();
-        let read = match kind {
-            _ if own.is_empty() => continue,
-            Kind::Building => {
-                footprints::read(&page, &ground, &own, &labels).map(|it| context::among_neighbours(&own, it))
-            }
-            _ => {
-                lines::read(&page, &ground, &own, &labels, fit.half_width).map(|it| context::in_network(map, &own, it))
-            }
-        };
-        match read {
-            Some(read) => odds.extend(own.into_iter().zip(read)),
-            None => reading.undrawn_kinds.push(kind),
-        }
+    let area = settings.area.as_deref().map(|file| read_area(file, &short_name(&settings.image), crs)).transpose()?;
+    let page = Page::warp(scan, crs, FINEST_FOR_READING, report)?;
+    let examples = settings.examples.as_deref().map(|file| example_file::read(file, &page, crs, report)).transpose()?;
+    let sheet =
+        sheet::interpret(&page, map, Guidance { examples: examples.unwrap_or_default(), area, wants_ground }, report);
+    if sheet.sightings.is_empty() && !sheet.left_out.is_empty() {
+        let remedy = "Teach it with a dozen example strokes of built up, open, water, street and not map: \
+            use the plugin's Teach tab, or name a file of them as `examples` in its [[map]].";
+        report.warn(
+            Error::new("its signs could not be made out, so it dates nothing").in_file(&settings.image).remedy(remedy),
+        );
     }
+    Ok(Reading { file: settings.image.clone(), year: settings.year, sheet })
+}
 
-    let drawn: Vec<_> = odds.iter().filter(|(_, odds)| *odds > 2.0).map(|(outline, _)| outline.centre()).collect();
-    let mapped = frames::mapped_area(&page, &drawn);
-    let verdict = |&(outline, odds): &(&Outline, f32)| {
-        /// Leans to "not drawn", and is no evidence.
-        const IN_MARGIN: f32 = -0.2;
-        let odds = if odds < IN_MARGIN && !mapped.intersects(&outline.centre()) { IN_MARGIN } else { odds };
-        Verdict { object: outline.object, confidence: learner::chance(odds) }
-    };
-    reading.verdicts = odds.par_iter().map(verdict).collect();
-    reading.verdicts.sort_by_key(|verdict| verdict.object);
-    Ok(reading)
+/// The polygons of a file, or this scan's own from a corrected output of `read`.
+fn read_area(file: &Path, scan: &str, crs: &Crs) -> Result<MultiPolygon> {
+    if !VectorLayer::names(file)?.iter().any(|name| name == COVERED_LAYER) {
+        return VectorLayer::read_area(file, None, crs);
+    }
+    let layer = VectorLayer::open(file, Some(COVERED_LAYER))?;
+    let features = layer.read(&[layer.field("scan")], crs)?.into_iter();
+    let own = features.filter(|feature| feature.values[0].as_deref().is_none_or(|name| name == scan));
+    let polygons: Vec<_> = own.filter_map(|feature| valid_area(feature.geometry?)).flatten().collect();
+    if polygons.is_empty() {
+        let cause = format!("its layer {COVERED_LAYER} has no polygon for {scan}");
+        return Err(Error::new(cause)
+            .in_file(file)
+            .remedy("Draw the area in QGIS, with that name or none as its `scan`."));
+    }
+    Ok(merged(&polygons))
 }
 
 /// Places where today's map and the scan are seen to agree: where the rough warp has put
 /// each, and where it belongs. They are evenly spread, and at most a few hundred.
 pub fn matches(scan: &Georeference, map: &CityMap, crs: &Crs, report: &Report) -> Result<Vec<(Coord, Coord)>> {
-    let page = Page::warp(scan, crs, report)?;
+    let page = Page::warp(scan, crs, FINEST_FOR_MATCHING, report)?;
     let _stage = report.stage("Matching the scan to today's map", None);
     let fit = matching::fit(&page, &marks::outlines(map, &page));
     Ok(fit.anchors.into_iter().map(|at| (page.map(at + fit.field.at(at)), page.map(at))).collect())
-}
-
-/// From 0 to 1, for choices that need only be even. It goes by the place, so ids and threads do not show.
-fn lot(place: Coord, draw: usize) -> f64 {
-    crate::model::noise(draw as u64, place * 7.3)
 }

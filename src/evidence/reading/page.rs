@@ -1,59 +1,19 @@
 //! The warped scan in memory. Positions in this module are in its pixels, with rows downward.
 
-use geo::{Coord, LineString, Vector2DOps};
+use geo::{Coord, Vector2DOps};
 
-use crate::georef::{Georeference, Target, WarpedScan};
-use crate::gis::pyramid::{Pyramid, TILE, TilePlace};
-use crate::gis::{Crs, Projection};
-use crate::model::{Grid, Report, Result};
+use crate::model::{Grid, Surface};
 
-/// Finer pixels than this, in metres, show nothing more of which houses stand.
-const FINEST: f64 = 0.7;
-const MOST_PIXELS: f64 = 60e6;
-const LATTICE: usize = 65;
+pub const LATTICE: usize = 65;
 
 pub struct Page {
     pub grid: Grid,
     pub pixels: Vec<[u8; 4]>,
     /// Where a regular lattice on the scan has come to lie, row by row.
-    lattice: Vec<Coord>,
-    pub control_points: LineString,
-    /// Whether the user has cut off what is not map.
-    pub has_mask: bool,
+    pub lattice: Vec<Coord>,
 }
 
 impl Page {
-    pub fn warp(georeference: &Georeference, crs: &Crs, report: &Report) -> Result<Self> {
-        let (mut scan, mut layout) = georeference.lay(Target { crs, resolution: None })?;
-        let (own, has_mask) = (layout.grid.pixel_height, scan.mask.is_some());
-        let wanted = FINEST.max(own * (layout.grid.pixel_count() as f64 / MOST_PIXELS).sqrt());
-        if wanted > 1.2 * own {
-            (scan, layout) = georeference.lay(Target { crs, resolution: Some(wanted) })?;
-        }
-        let (grid, picture) = (layout.grid, WarpedScan::new(scan, layout, false)?);
-        let (pyramid, mut pixels) = (Pyramid { picture: &picture, top: 0 }, vec![[0; 4]; grid.pixel_count()]);
-        let store = |place: TilePlace, tile: Option<Vec<[u8; 4]>>| {
-            let (left, width) = (place.column * TILE, TILE.min(grid.columns - place.column * TILE));
-            let lines =
-                pixels.chunks_mut(grid.columns).skip(place.row * TILE).zip(tile.iter().flat_map(|it| it.chunks(TILE)));
-            lines.for_each(|(to, from)| to[left..][..width].copy_from_slice(&from[..width]));
-            Ok(())
-        };
-        pyramid.walk(Ok, store, &report.stage("Warping", Some(pyramid.steps())))?;
-
-        let projection = Projection::new(georeference.crs(), crs)?;
-        let mut page = Self { grid, pixels, lattice: Vec::new(), control_points: LineString(Vec::new()), has_mask };
-        let node = |at: usize| {
-            let share = Coord { x: (at % LATTICE) as f64, y: (at / LATTICE) as f64 } / (LATTICE - 1) as f64;
-            Ok(page.pixel(projection.point(georeference.at_share(share))?))
-        };
-        page.lattice = (0..LATTICE * LATTICE).map(node).collect::<Result<_>>()?;
-        let used = georeference.accuracy().points.iter().filter(|point| !point.is_dropped);
-        page.control_points =
-            used.map(|point| Ok(page.pixel(projection.point(point.map.into())?))).collect::<Result<_>>()?;
-        Ok(page)
-    }
-
     pub fn pixel(&self, map: Coord) -> Coord {
         Coord { x: map.x - self.grid.origin.x, y: self.grid.origin.y - map.y } / self.grid.pixel_height
     }
@@ -93,6 +53,12 @@ impl Page {
 
     pub fn shows(&self, at: Coord) -> bool {
         self.index(at).is_some_and(|index| self.pixels[index][3] > 127)
+    }
+
+    /// One at each pixel of `grid` that the scan shows, and zero where it is masked or has no data.
+    pub fn shown(&self, grid: Grid) -> Surface {
+        let values = (0..grid.pixel_count()).map(|index| f32::from(self.shows(self.pixel(grid.centre_of(index)))));
+        Surface { grid, values: values.collect() }
     }
 
     /// Lightness, red against green, and yellow against blue. Off the sheet is pale paper.

@@ -1,7 +1,7 @@
 //! Between a reading and the other evidence.
 
 use super::Reading;
-use crate::model::{CityMap, Claim, Evidence, Kind, StreetRank, Strength, Value, Year};
+use crate::model::{CityMap, Claim, Evidence, SURE, SiteSighting, Strength, Use, Value, Verdict, Year};
 
 /// For each of today's objects, whether it stood in `year`, as far as the evidence tells.
 pub fn known_states(map: &CityMap, evidence: &Evidence, year: Year) -> Vec<Option<bool>> {
@@ -24,17 +24,27 @@ pub fn known_states(map: &CityMap, evidence: &Evidence, year: Year) -> Vec<Optio
     nearest.into_iter().map(|said| said.map(|(_, stands)| stands)).collect()
 }
 
-/// States the confident verdicts that no other evidence is against. Returns how many there are.
-pub fn state(reading: &Reading, year: Year, name: &str, map: &CityMap, evidence: &mut Evidence) -> usize {
-    // Many maps leave paths and driveways out, or draw them too faintly.
-    let is_minor = |object| map[object].kind == Kind::Street && map[object].street_rank() < StreetRank::Local;
-    let (known, before) = (known_states(map, evidence, year), evidence.statements.len());
-    let source = evidence.source(&format!("reading of {name}"), Strength::Assumed);
-    for verdict in reading.verdicts.iter().filter(|verdict| verdict.is_confident()) {
-        let (object, is_drawn) = (verdict.object, verdict.is_drawn());
-        if known[object.index()] != Some(!is_drawn) && (is_drawn || !is_minor(object)) {
-            evidence.state(object, Value::Exists(is_drawn), Claim::Held(year), source);
+/// States the verdicts that count as evidence.
+pub fn state(readings: &[Reading], verdicts: &[Verdict], evidence: &mut Evidence) {
+    let sources: Vec<_> =
+        readings.iter().map(|it| evidence.source(&format!("reading of {}", it.name()), Strength::Assumed)).collect();
+    for &Verdict { object, year, sheet, site, used, .. } in verdicts {
+        let source = sources[sheet];
+        let (stands, is_built_on) = match used {
+            Use::Stood => (Some(true), None),
+            Use::Absent => (Some(false), site.filter(|&site| site <= 1.0 - SURE).map(|_| false)),
+            Use::EarlierBuilding => (Some(false), Some(true)),
+            Use::SiteBuiltOn => (None, Some(true)),
+            _ => continue,
+        };
+        if let Some(stands) = stands {
+            evidence.state(object, Value::Exists(stands), Claim::Held(year), source);
         }
+        evidence.sites.extend(is_built_on.map(|is_built_on| SiteSighting {
+            building: object,
+            year,
+            is_built_on,
+            source,
+        }));
     }
-    evidence.statements.len() - before
 }

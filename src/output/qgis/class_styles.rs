@@ -2,7 +2,7 @@
 
 use crate::model::hex_colour;
 use crate::model::statistics::quantile;
-use crate::model::{History, Kind, Year};
+use crate::model::{History, Kind, STAND_IN, STAND_IN_COLOUR, Year};
 use crate::output::xml::{escape, fill};
 
 /// A label, a filter and a colour. QGIS 3.22 has no BETWEEN.
@@ -23,7 +23,14 @@ const AGES: [[u8; 3]; 8] = [
 
 /// The further styles of a kind's layer, each with its name.
 pub fn further_styles(history: &History, kind: Kind) -> [(&'static str, String); 2] {
-    [("Uncertainty", style(kind, &uncertainty())), ("Age", style(kind, &ages(history)))]
+    let styled = |classes| style(kind, &if kind == Kind::Building { with_stand_ins(classes) } else { classes });
+    [("Uncertainty", styled(uncertainty())), ("Age", styled(ages(history)))]
+}
+
+fn with_stand_ins(mut classes: Vec<Class>) -> Vec<Class> {
+    classes.iter_mut().for_each(|(_, filter, _)| *filter = format!("{filter} AND class IS NOT '{STAND_IN}'"));
+    classes.push(("Stand-in for an earlier building".to_owned(), format!("class = '{STAND_IN}'"), STAND_IN_COLOUR));
+    classes
 }
 
 fn uncertainty() -> Vec<Class> {

@@ -25,6 +25,7 @@ from .land_use_tab import LandUseTab
 from .paint_tab import PaintTab
 from .project_tab import ProjectTab
 from .review_tab import ReviewTab
+from .teach_tab import TeachTab
 from .timeline_tab import TimelineTab
 from .workspace import Workspace
 
@@ -38,6 +39,7 @@ class Panel(QDockWidget):
         self.pages = {
             "Project": ProjectTab(workspace),
             "Align": AlignTab(workspace),
+            "Teach": TeachTab(workspace),
             "Paint": PaintTab(workspace),
             "Timeline": self.timeline,
             "Land use": LandUseTab(workspace),

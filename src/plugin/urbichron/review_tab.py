@@ -21,6 +21,20 @@ from .workspace import Workspace
 REVIEWS = "reviews.geojson"
 SEEN = "reviewed.json"
 MOST = 300
+# A built-up site is no verdict on its building that could be accepted or flipped.
+WORTH_A_LOOK = """doubt > 0.02 AND remark IS NOT 'outside the covered area' AND evidence IS NOT 'site built on'"""
+
+
+def reading_layers(file: Path) -> dict[str, QgsVectorLayer]:
+    """The layers that `read` writes, from the top down."""
+    titles = {
+        "covered": "Covered area",
+        "railways": "Railways",
+        "streets": "Streets",
+        "buildings": "Buildings",
+        "seen": "Seen on the scan",
+    }
+    return {name: QgsVectorLayer(f"{file}|layername={name}", title) for name, title in titles.items()}
 
 
 @dataclass
@@ -87,27 +101,24 @@ class ReviewTab(Tab):
         )
 
     def list_reading(self, file: Path, year: int) -> None:
-        layers = {
-            kind: QgsVectorLayer(f"{file}|layername={kind}s", f"{kind.capitalize()}s")
-            for kind in ("railway", "street", "building")
-        }
+        layers = reading_layers(file)
         doubtful = []
-        for kind, layer in layers.items():
-            for row in layer.getFeatures('"doubt" > 0.02'):
-                text = (
-                    f"{row['id']} ({kind}): {'drawn' if row['drawn'] else 'not drawn'}, {1 - row['doubt'] / 2:.0%} sure"
-                )
+        for kind in ("railway", "street", "building"):
+            for row in layers[f"{kind}s"].getFeatures(WORTH_A_LOOK):
+                verdict = row["evidence"] or f"{'drawn' if row['drawn'] else 'not drawn'} ({row['remark']})"
+                text = f"{row['id']} ({kind}): {verdict}, {1 - row['doubt'] / 2:.0%} sure"
                 entry = Entry(
                     f"{year} {kind} {row['id']}",
                     text,
                     kind,
                     row["id"],
                     row.geometry(),
-                    layer.crs(),
+                    layers[f"{kind}s"].crs(),
                     year,
                     bool(row["drawn"]),
                 )
                 doubtful.append((row["doubt"], entry))
+        del layers["seen"]
         show_group("reading", f"Reading of {year}", list(layers.values()))
         self.workspace.result.show_year(year)
         self.workspace.result.show_objects(False)

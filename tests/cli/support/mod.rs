@@ -1,6 +1,7 @@
 //! A scratch folder in which to run the binary and the independent tools.
 
 pub mod scans;
+pub mod sheets;
 pub mod town;
 
 use std::path::{Path, PathBuf};

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::Folder;
 
-const CORNER: (f64, f64) = (500_000.0, 5_600_000.0);
+pub const CORNER: (f64, f64) = (500_000.0, 5_600_000.0);
 
 fn at(x: f64, y: f64) -> Value {
     json!([CORNER.0 + x, CORNER.1 + y])

@@ -1,0 +1,33 @@
+//! What plain ink there is in a cell, by its top-left pixel in the network's input.
+
+use super::CELL;
+use super::network::Tensor;
+
+/// Whether there is a line or a tint, and not bare paper.
+pub fn is_inked(input: &Tensor, column: usize, row: usize) -> bool {
+    /// As shares of the sheet's darkest ink: the step across a faint line, and the depth of a pale tint.
+    const FAINT_LINE: f32 = 0.1;
+    const PALE_TINT: f32 = 0.2;
+    let [here, right, below] = [(0, 0), (CELL, 0), (0, CELL)].map(|(x, y)| input.pixel(column + x, row + y));
+    (0..3).any(|band| {
+        let step = (here[band] - right[band]).abs().max((here[band] - below[band]).abs());
+        step > FAINT_LINE || here[band] > PALE_TINT
+    })
+}
+
+/// The cosine and sine of twice a stroke's angle, from the structure tensor, times its clarity from 0 to 1.
+pub fn pen(input: &Tensor, column: usize, row: usize) -> [f32; 2] {
+    /// The tensor's size at a clear line, which steps by about a third of the darkest ink.
+    const CLEAR: f32 = 0.25;
+    let ink = |column, row| input.pixel(column, row)[1];
+    let mut cosine = 0.0;
+    let mut sine = 0.0;
+    for (x, y) in [(column, row), (column + 1, row), (column, row + 1), (column + 1, row + 1)] {
+        let eastward = ink(x + 1, y) - ink(x - 1, y);
+        let southward = ink(x, y + 1) - ink(x, y - 1);
+        cosine += southward * southward - eastward * eastward;
+        sine -= 2.0 * eastward * southward;
+    }
+    let size = (cosine * cosine + sine * sine).sqrt().max(CLEAR);
+    [cosine / size, sine / size]
+}

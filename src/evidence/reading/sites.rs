@@ -1,0 +1,122 @@
+//! Whether the site of each of today's buildings is built on, at the scale that the sheet supports.
+
+use geo::{Coord, Vector2DOps};
+use rayon::prelude::*;
+use rstar::RTree;
+
+use super::marks::Outline;
+use super::page::Page;
+use super::segmentation::{GroundClass, Segmentation};
+use crate::model::statistics::mean;
+
+/// How far a sheet that does not draw houses exactly may put one off: this many metres and this many cells.
+const LEEWAY_METRES: f64 = 5.0;
+const LEEWAY_CELLS: f64 = 1.5;
+/// In cells, about a millimetre of the sheet. Streets are drawn wider than they are and push houses aside,
+/// so where the fit moves a building by less, its control points may be right after all.
+const GENERALISATION: f64 = 8.0;
+/// No site gets more log-odds than these, either way.
+const SUREST: f32 = 4.5;
+/// From this probability on, a cell clearly shows a building, and from the second it may.
+const CLEARLY_BUILT: f32 = 0.6;
+const LEAST_NEARBY: f32 = 0.3;
+
+/// What the sheet shows on and around one footprint.
+pub struct Site {
+    /// The share of it that is built on, leaving out what a street covers.
+    pub built: f32,
+    /// The highest probability of a building on it or within the leeway.
+    built_nearby: f32,
+    /// The share of it of which the sheet seems not to tell.
+    untold: f32,
+    /// Whether it seems to lie on the map at all.
+    is_on_the_map: bool,
+    /// That it is built on.
+    pub log_odds: f32,
+}
+
+/// The sites on a sheet that generalises. One is open only if nothing is built within the leeway either.
+pub fn read(page: &Page, scan: &Segmentation, buildings: &[Outline]) -> Vec<Site> {
+    /// The built share from which a site leans to built on, and the log-odds for each share above it.
+    const LEAST_SHARE: f32 = 0.25;
+    const PER_SHARE: f32 = 9.0;
+    /// By how many log-odds a sure building nearby speaks against open ground.
+    const PER_NEARBY: f32 = 6.0;
+    let leeway = page.pixels_in(LEEWAY_METRES).max(LEEWAY_CELLS * scan.cell);
+    let sites = buildings.par_iter().map(|building| {
+        let mut site = measure(scan, building, Coord::zero(), leeway);
+        if building.moved_by.magnitude() < GENERALISATION * scan.cell {
+            site = either(site, measure(scan, building, -building.moved_by, leeway));
+        }
+        let for_built = (PER_SHARE * (site.built - LEAST_SHARE)).clamp(0.0, SUREST);
+        let for_open = (SUREST - PER_NEARBY * site.built_nearby).max(0.0);
+        Site { log_odds: for_built - for_open, ..site }
+    });
+    sites.collect()
+}
+
+/// A site that may lie in either of two places. It is built on if one is, and the other is near a building.
+fn either(one: Site, other: Site) -> Site {
+    let is_near_in_both = one.built_nearby.min(other.built_nearby) > LEAST_NEARBY;
+    let built = if is_near_in_both { one.built.max(other.built) } else { (one.built + other.built) / 2.0 };
+    Site { built, built_nearby: one.built_nearby.max(other.built_nearby), ..one }
+}
+
+/// A site on a sheet that draws houses in their true place and size.
+pub fn exact(scan: &Segmentation, building: &Outline) -> Site {
+    /// The built share at which a site is as likely built on as not, and the log-odds for each share above it.
+    const EVEN_SHARE: f32 = 0.35;
+    const PER_SHARE: f32 = 13.0;
+    let site = measure(scan, building, Coord::zero(), 0.0);
+    Site { log_odds: (PER_SHARE * (site.built - EVEN_SHARE)).min(SUREST), ..site }
+}
+
+fn measure(scan: &Segmentation, building: &Outline, shift: Coord, leeway: f64) -> Site {
+    /// Where a street covers more of a footprint, the rest does not speak for all of it.
+    const LEAST_OFF_STREET: f32 = 0.4;
+    let cells: Vec<_> = probes(building).into_iter().map(|probe| scan.at(probe + shift)).collect();
+    let off_street: f32 = cells.iter().map(|cell| 1.0 - cell.street).sum();
+    let off_street = off_street.max(LEAST_OFF_STREET * cells.len() as f32);
+    let share_of = |class| cells.iter().map(|cell| cell.share(class)).sum::<f32>() / off_street;
+    let marks = building.marks(scan.cell);
+    let around = marks.iter().flat_map(|mark| [0.5, 1.0].map(|share| mark.at + mark.way.left() * (share * leeway)));
+    let nearby = around.map(|place| scan.at(place + shift)).chain(cells.iter().copied());
+    Site {
+        built: share_of(GroundClass::Built),
+        built_nearby: nearby.map(|cell| cell.share(GroundClass::Built)).fold(0.0, f32::max),
+        untold: share_of(GroundClass::Untold),
+        is_on_the_map: share_of(GroundClass::NotMap) < 0.3,
+        log_odds: 0.0,
+    }
+}
+
+/// Places all over a footprint, and at least one.
+fn probes(building: &Outline) -> Vec<Coord> {
+    const MOST_PROBES: usize = 200;
+    let inside = building.inside();
+    let step = inside.len() / MOST_PROBES + 1;
+    if inside.is_empty() { vec![building.centre()] } else { inside.into_iter().step_by(step).collect() }
+}
+
+/// Whether the sheet tells what is built on. A street plan shows the streets of a town and next to
+/// nothing along them, and the network then takes its blocks for ground of which it does not tell.
+pub fn tell_the_ground(page: &Page, buildings: &[Outline], sites: &[Site], drawn_streets: &[&Outline]) -> bool {
+    const FEWEST_SITES: usize = 20;
+    /// Of the sites on drawn streets: the least share with a building, and the most of their ground that is untold.
+    const LEAST_BUILT: f64 = 0.12;
+    const MOST_UNTOLD: f64 = 0.45;
+    /// In open country, which has few houses along its roads, hardly any ground may be untold.
+    const MOST_UNTOLD_IN_COUNTRY: f64 = 0.2;
+    const FRONTAGE_METRES: f64 = 35.0;
+    let streets = RTree::bulk_load(drawn_streets.iter().flat_map(|street| street.edges()).collect());
+    let squared_reach = page.pixels_in(FRONTAGE_METRES).powi(2);
+    let is_on_a_street =
+        |building: &Outline| streets.locate_within_distance(building.centre().into(), squared_reach).next().is_some();
+    let mut telling: Vec<_> = buildings.iter().zip(sites).filter(|(it, _)| is_on_a_street(it)).map(|it| it.1).collect();
+    if telling.len() < FEWEST_SITES {
+        telling = sites.iter().filter(|site| site.is_on_the_map).collect();
+    }
+    let built = mean(telling.iter().map(|site| f64::from(site.built_nearby > CLEARLY_BUILT)));
+    let untold = mean(telling.iter().map(|site| f64::from(site.untold)));
+    built > LEAST_BUILT && untold < MOST_UNTOLD || built > 0.0 && untold < MOST_UNTOLD_IN_COUNTRY
+}
