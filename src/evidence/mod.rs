@@ -1,5 +1,6 @@
 //! Surveys, strokes and facts, turned into one kind of statement.
 
+mod continuations;
 mod facts;
 mod index;
 mod paint;

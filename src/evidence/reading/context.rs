@@ -6,39 +6,55 @@ use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashMap;
 
 use super::marks::Outline;
+use crate::evidence::continuations::continuations;
 use crate::model::CityMap;
 use crate::model::statistics::{mean, sigmoid};
 
 const ROUNDS: usize = 4;
+/// The log-odds for a piece that joins no drawn one, for each end that does, and for a dead end off an undrawn street.
+const ADRIFT: f32 = -3.9;
+const FIRST_JOINT: f32 = 3.0;
+const SECOND_JOINT: f32 = 2.4;
+const DEAD_END_ADRIFT: f32 = -3.0;
+/// The log-odds that a sure piece adds to the one that goes straight on from it.
+const STRAIGHT_ON: f32 = 0.7;
 
-/// A drawn piece joins the drawn network, and a gap between two drawn pieces is seldom real.
+/// A drawn piece joins the drawn network, a gap between two drawn pieces is seldom real,
+/// and a street tends to be laid in one go. `own` has the log-odds that each piece has by itself.
 pub fn in_network(map: &CityMap, pieces: &[&Outline], own: Vec<f32>) -> Vec<f32> {
-    const PULL: f32 = 1.5;
-    let ends = |piece: &Outline| {
-        let line = map[piece.object].shape.line().map_or(&[][..], |line| &line.0);
-        [line.first(), line.last()].map(|end| end.map(|at| (at.x.to_bits(), at.y.to_bits())))
-    };
-    let mut meeting = FxHashMap::<_, Vec<usize>>::default();
-    pieces
-        .iter()
-        .enumerate()
-        .for_each(|(at, piece)| ends(piece).into_iter().for_each(|end| meeting.entry(end).or_default().push(at)));
-    (0..ROUNDS).fold(own.clone(), |odds, _| {
-        let piece = |at: usize| {
-            // For each end, the chance that something else is drawn there. A dead end has no say.
-            let [a, b] = ends(pieces[at]).map(|end| {
-                let others = meeting[&end].iter().filter(|&&other| other != at);
-                others.map(|&other| sigmoid(odds[other])).reduce(f32::max)
+    let shapes: Vec<_> = pieces.iter().filter_map(|piece| map[piece.object].shape.line()).collect();
+    let ends: Vec<_> = (shapes.iter())
+        .map(|line| [line[0], line[line.0.len() - 1]].map(|end| [end.x.to_bits(), end.y.to_bits()]))
+        .collect();
+    let mut junctions = FxHashMap::<_, Vec<usize>>::default();
+    for (piece, ends) in ends.iter().enumerate() {
+        ends.iter().for_each(|&end| junctions.entry(end).or_default().push(piece));
+    }
+    let continuations = continuations(&shapes);
+
+    let mut log_odds = own.clone();
+    for _ in 0..ROUNDS {
+        let drawn: Vec<_> = log_odds.iter().copied().map(sigmoid).collect();
+        for (piece, log_odds) in log_odds.iter_mut().enumerate() {
+            let joints = ends[piece].map(|end| {
+                junctions[&end].iter().filter(|&&other| other != piece).map(|&other| drawn[other]).reduce(f32::max)
             });
-            let support = match (a, b) {
-                (Some(a), Some(b)) => 2.0 * a.max(b) + 1.6 * a.min(b) - 2.6,
-                (Some(only), None) | (None, Some(only)) => 2.0 * only - 2.0,
-                (None, None) => 0.0,
-            };
-            own[at] + PULL * if pieces[at].is_minor { support.min(0.0) } else { support }
-        };
-        (0..pieces.len()).map(piece).collect()
-    })
+            // Their own log-odds, or a doubtful street would talk itself into certainty.
+            let onward = continuations[piece].iter().flatten().map(|&(next, _)| 2.0 * sigmoid(own[next]) - 1.0);
+            let support = joining(joints) + STRAIGHT_ON * onward.sum::<f32>();
+            *log_odds = own[piece] + if pieces[piece].is_minor { support.min(0.0) } else { support };
+        }
+    }
+    log_odds
+}
+
+/// From the probability that something else is drawn at each end. A dead end has no say.
+fn joining(joints: [Option<f32>; 2]) -> f32 {
+    match joints {
+        [Some(one), Some(other)] => ADRIFT + FIRST_JOINT * one.max(other) + SECOND_JOINT * one.min(other),
+        [Some(only), None] | [None, Some(only)] => DEAD_END_ADRIFT * (1.0 - only),
+        [None, None] => 0.0,
+    }
 }
 
 /// Where a terrace is drawn as one mass, a house that shows few walls is as old as those beside it.

@@ -1,12 +1,13 @@
 //! Which part of a sheet is map. A margin, a legend or blank paper lacks streets without saying that none were there.
 //!
 //! The covered area is the inked ground that the network takes for map, with the objects that were
-//! found and the gaps that these enclose. Where that drawing reaches out to the whole frame, the
-//! blank country between its roads is covered too. Ruled legends (`frames`) are cut out.
+//! found and the gaps that these enclose. Where they reach out over the whole frame, the
+//! blank country between them is covered too. Ruled legends (`frames`) are cut out.
 
 use geo::indexed::IntervalTreeMultiPolygon;
 use geo::{
-    Area, BooleanOps, Buffer, Contains, ConvexHull, Coord, Intersects, MapCoords, MultiPolygon, Polygon, Simplify,
+    Area, BooleanOps, Buffer, Contains, ConvexHull, Coord, Intersects, MapCoords, MultiPoint, MultiPolygon, Polygon,
+    Simplify,
 };
 
 use super::edges::blurred;
@@ -15,22 +16,24 @@ use super::frames;
 use super::marks::Outline;
 use super::page::Page;
 use super::segmentation::{Cell, GroundClass, Segmentation};
-use crate::model::Surface;
 use crate::model::statistics::mean;
+use crate::model::{Surface, merged};
 
 /// The area is traced on squares of this many cells a side.
 const SQUARE: usize = 3;
 /// The probability of being map from which a place counts as such.
-const SURELY_MAP: f32 = 0.7;
+const SURELY_MAP: f32 = 0.88;
 /// It must also have this share of inked cells within so many squares.
 const LEAST_INK: f32 = 0.02;
 const NEAR_INK: usize = 2;
 /// In squares: what is narrower than twice this is lettering or a rule.
 const NARROWEST: usize = 2;
+/// In squares, the side of the smallest part that counts.
+const SMALLEST_PART: f64 = 8.0;
 /// As a share of the drawing's width: gaps narrower than twice this are closed.
-const GAP: f64 = 0.05;
-/// The share of the frame that a drawing must span to fill it.
-const FILLS_THE_FRAME: f64 = 0.85;
+const GAP: f64 = 0.1;
+/// Found objects that span this share of the frame run out to its sides, and show that the map does.
+const SPANS_THE_FRAME: f64 = 0.58;
 
 pub struct Coverage {
     /// On the map's own coordinates.
@@ -55,22 +58,23 @@ impl Coverage {
             .chain(taught.flat_map(|example| example.places.iter().copied()))
             .map(|pixel| page.map(pixel))
             .collect();
-        let mut area = drawing(page, scan, &on_the_map, &anchors).above(0.5).simplify(square / 2.0);
-        area.0.retain(|part| part.unsigned_area() > (8.0 * square).powi(2));
-        let gap = GAP * area.convex_hull().unsigned_area().sqrt();
-        area = grown(&grown(&area, gap), -gap);
-        area = area.into_iter().map(|part| Polygon::new(part.into_inner().0, Vec::new())).collect();
+        let mut area = drawing(page, scan, &on_the_map, &anchors);
+        // A title or a stain may look like map, but nothing of today's is found on it.
         area.0.retain(|part| holds_any(part, &anchors));
+        area = with_gaps_closed(&area);
 
         let boxes: Vec<_> = frames::boxes(page).iter().map(|ruled| ruled.map_coords(|pixel| page.map(pixel))).collect();
         let sheet = page.shown(on_the_map.grid).above(0.5).simplify(square / 2.0);
         let frame = frame(&boxes, &sheet, &anchors).map_or(sheet.clone(), |frame| sheet.intersection(frame));
-        let hull = frame.intersection(&area.convex_hull());
-        let fills_the_frame = hull.unsigned_area() > FILLS_THE_FRAME * frame.unsigned_area();
-        area = if fills_the_frame { hull } else { area.intersection(&frame) };
+        let span = MultiPoint::from(anchors.clone()).convex_hull();
+        if span.unsigned_area() > SPANS_THE_FRAME * frame.unsigned_area() {
+            area = merged(area.iter().chain([&span]));
+        }
+        area = area.intersection(&frame);
         for legend in boxes.iter().filter(|ruled| is_legend(ruled, &sheet, &on_the_map, &anchors)) {
             area = area.difference(&legend.buffer(square));
         }
+        area = area.difference(&taught_margins(page, &on_the_map, examples));
         Self { is_stated: false, ..Self::stated(area) }
     }
 
@@ -89,8 +93,8 @@ fn is_drawn(cell: &Cell) -> bool {
     cell.street + cell.railway + cell.share(GroundClass::Built) > 0.5 && cell.ground(GroundClass::NotMap) < 0.5
 }
 
-/// One where there is a broad stretch of inked map or one of the `anchors`, and zero elsewhere.
-fn drawing(page: &Page, scan: &Segmentation, on_the_map: &Surface, anchors: &[Coord]) -> Surface {
+/// The broad stretches of ink that are surely map, with the `anchors`.
+fn drawing(page: &Page, scan: &Segmentation, on_the_map: &Surface, anchors: &[Coord]) -> MultiPolygon {
     let grid = on_the_map.grid;
     // The network guesses at bare paper from what lies around it, and only enclosure may decide that.
     let ink = blurred(&scan.surface(page, SQUARE, |cell| f32::from(cell.is_inked)).values, grid.columns, NEAR_INK);
@@ -100,10 +104,22 @@ fn drawing(page: &Page, scan: &Segmentation, on_the_map: &Surface, anchors: &[Co
     let mut cores: Vec<_> =
         blurred(&is_map, grid.columns, NARROWEST).into_iter().map(|it| f32::from(it > 0.99)).collect();
     anchors.iter().filter_map(|&anchor| grid.index_at(anchor)).for_each(|index| cores[index] = 1.0);
-    Surface {
-        grid,
-        values: blurred(&cores, grid.columns, NARROWEST).into_iter().map(|it| f32::from(it > 0.01)).collect(),
+    let values = blurred(&cores, grid.columns, NARROWEST).into_iter().map(|it| f32::from(it > 0.01)).collect();
+    let parts = Surface { grid, values }.above(0.5).simplify(grid.pixel_width / 2.0).into_iter();
+    parts.filter(|part| part.unsigned_area() > (SMALLEST_PART * grid.pixel_width).powi(2)).collect()
+}
+
+/// The stretches that the network takes for no map, and on which the user has painted an example of that.
+fn taught_margins(page: &Page, on_the_map: &Surface, examples: &[Example]) -> MultiPolygon {
+    let taught = examples.iter().filter(|example| example.taught == Taught::Ground(GroundClass::NotMap));
+    let places: Vec<_> = taught.flat_map(|example| &example.places).map(|&pixel| page.map(pixel)).collect();
+    if places.is_empty() {
+        return MultiPolygon::empty();
     }
+    let grid = on_the_map.grid;
+    let values = blurred(&on_the_map.values, grid.columns, NARROWEST).into_iter().map(|map| 1.0 - map).collect();
+    let margins = Surface { grid, values }.above(0.5).simplify(grid.pixel_width / 2.0);
+    margins.into_iter().filter(|margin| holds_any(margin, &places)).collect()
 }
 
 /// The smallest large box that holds nearly all of the `anchors`.
@@ -131,6 +147,15 @@ fn is_legend(ruled: &Polygon, sheet: &MultiPolygon, on_the_map: &Surface, anchor
 fn share_within(ruled: &Polygon, places: &[Coord]) -> f64 {
     const MOST_PLACES: usize = 3000;
     mean(places.iter().step_by(places.len() / MOST_PLACES + 1).map(|place| f64::from(ruled.intersects(place))))
+}
+
+/// With its narrow bays and all its holes filled.
+fn with_gaps_closed(area: &MultiPolygon) -> MultiPolygon {
+    let gap = GAP * area.convex_hull().unsigned_area().sqrt();
+    let closed = grown(&grown(area, gap), -gap);
+    let filled: Vec<_> =
+        closed.iter().chain(area).map(|part| Polygon::new(part.exterior().clone(), Vec::new())).collect();
+    merged(&filled)
 }
 
 /// Shrunk, if `metres` is negative.

@@ -22,6 +22,8 @@ const LEAST_REACH: usize = 3;
 /// A piece of this many cells and this support is clearly drawn.
 const LONG: usize = 12;
 const CLEAR_SUPPORT: f32 = 0.5;
+/// A piece with this support in its own place claims the drawn line that it lies on.
+const CLAIMING_SUPPORT: f32 = 0.65;
 /// The fit lays even a wrong town on some lines, so a sheet counts as read only if the pieces lead their
 /// copies by this factor and explain this share of its streets, or else lead by far.
 const LEAST_LEAD: f64 = 2.0;
@@ -29,6 +31,8 @@ const LEAST_EXPLAINED: f64 = 0.35;
 const UNDOUBTED_LEAD: f64 = 4.0;
 /// The log-odds at some shares of the sheet's usual support. They were set on the sheets of docs/accuracy.md.
 const LOG_ODDS: [(f32, f32); 6] = [(0.0, -5.0), (0.15, -2.8), (0.3, -1.0), (0.5, 0.5), (0.75, 2.4), (1.0, 4.5)];
+/// A tramway lies in a street, whose own lines would bear it out. So it always leans to "not drawn".
+const TRAMWAY: f32 = -0.2;
 /// The log-odds of a piece of this many cells count half.
 const HALF_WEIGHT_LENGTH: f32 = 2.0;
 
@@ -39,12 +43,16 @@ pub fn read(page: &Page, scan: &Segmentation, pieces: &[&Outline]) -> Option<Vec
     let exact: Vec<_> = tracks.par_iter().map(|track| track.support(scan, Coord::zero(), ON_THE_LINE, &[])).collect();
     // A drawn line that one piece lies on does not also speak for a newcomer beside it.
     let mut claimed = vec![false; scan.cells.len()];
-    for (track, _) in tracks.iter().zip(&exact).filter(|&(_, &support)| support > CLEAR_SUPPORT) {
+    for (track, _) in tracks.iter().zip(&exact).filter(|&(_, &support)| support > CLAIMING_SUPPORT) {
         track.corridor(scan).for_each(|cell| claimed[cell] = true);
     }
-    let supports: Vec<_> = tracks.par_iter().map(|track| track.support(scan, Coord::zero(), reach, &claimed)).collect();
+    let supports: Vec<_> = (tracks.par_iter().zip(&exact))
+        .map(|(track, &exact)| {
+            track.support(scan, Coord::zero(), reach, if exact > CLAIMING_SUPPORT { &[] } else { &claimed })
+        })
+        .collect();
 
-    let has_major = pieces.iter().any(|piece| !piece.is_minor);
+    let has_major = pieces[0].kind == Kind::Railway || pieces.iter().any(|piece| !piece.is_minor);
     let is_telling = |index: &usize| tracks[*index].marks.len() >= LONG && !(has_major && pieces[*index].is_minor);
     let telling: Vec<_> = (0..pieces.len()).filter(is_telling).map(|index| (&tracks[index], exact[index])).collect();
     let lead = lead_over_chance(&telling, scan, reach);
@@ -55,7 +63,10 @@ pub fn read(page: &Page, scan: &Segmentation, pieces: &[&Outline]) -> Option<Vec
     }
     let clear = telling.iter().map(|&(_, support)| support).filter(|&support| support > CLEAR_SUPPORT);
     let usual = median(clear.map(f64::from)) as f32;
-    let weighted = tracks.iter().zip(supports).map(|(track, support)| {
+    let weighted = pieces.iter().zip(&tracks).zip(supports).map(|((piece, track), support)| {
+        if piece.kind == Kind::Railway && piece.is_minor {
+            return TRAMWAY;
+        }
         let length = track.marks.len() as f32;
         log_odds(support / usual) * length / (length + HALF_WEIGHT_LENGTH)
     });

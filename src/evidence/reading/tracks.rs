@@ -33,7 +33,7 @@ impl Track {
     }
 
     /// The share that the scan draws of the best course within `reach` cells of the track, moved by `shift`.
-    /// It does not stray beyond [`ON_THE_LINE`] for a cell that is `claimed`, which may be empty.
+    /// It does not stray at all for a cell that is `claimed`, which may be empty.
     pub fn support(&self, scan: &Segmentation, shift: Coord, reach: usize, claimed: &[bool]) -> f32 {
         let mut courses = vec![Course::default(); 2 * reach + 1];
         let mut before = courses.clone();
@@ -43,8 +43,7 @@ impl Track {
                 let offset = lane as f64 - reach as f64;
                 let place = mark.at + shift + mark.way.left() * (offset * scan.cell);
                 let mut vote = self.vote(scan.at(place), mark.way);
-                if lane.abs_diff(reach) > ON_THE_LINE && scan.index(place).and_then(|it| claimed.get(it)) == Some(&true)
-                {
+                if lane != reach && scan.index(place).and_then(|it| claimed.get(it)) == Some(&true) {
                     vote.support = 0.0;
                 }
                 *course = best_before(&before, lane);
@@ -79,7 +78,6 @@ impl Track {
         const LIKE_A_RAILWAY: f32 = 0.4;
         let support = cell.street * cell.runs_along(along);
         if self.kind == Kind::Railway {
-            // Many signs for a railway are also signs for a road.
             return Vote { support: (cell.railway + support).min(1.0), weight: 1.0 };
         }
         Vote { support: support + LIKE_A_RAILWAY * cell.railway, weight: 1.0 - CROSSING * (cell.street - support) }

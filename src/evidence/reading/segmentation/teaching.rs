@@ -136,7 +136,7 @@ fn gather(ink: &Ink, example: &Example) -> (Vec<Sample>, Vec<Sample>) {
             let y = top + (CELL * row + 1) as isize;
             let index = row * side + column;
             let is_under = example.covers(Coord { x: x as f64, y: y as f64 } * ink.pixel, CELL as f64 * ink.pixel);
-            if ink.at(x, y).is_some() && (is_under || index % ANCHOR_SPACING == 0) {
+            if ink.at(x, y).is_some() && (is_under || index.is_multiple_of(ANCHOR_SPACING)) {
                 let sample = Sample {
                     inputs: inputs.column(index).as_slice().to_vec(),
                     logits: output.logits.pixel(column, row).to_vec(),
@@ -154,7 +154,7 @@ fn cell_inputs(input: &Tensor, output: &Output) -> DMatrix<f32> {
     const FEATURE_GAIN: f32 = 0.4;
     const COLOUR_GAIN: f32 = 4.0;
     let Tensor { columns, rows, channels, .. } = output.features;
-    let mut bands = vec![Vec::with_capacity(columns * rows); 4];
+    let mut bands = [const { Vec::new() }; 4];
     for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
         let first = input.pixel(CELL * column, CELL * row);
         let last = input.pixel(CELL * column + 1, CELL * row + 1);

@@ -1,13 +1,11 @@
 //! Whether a tracing draws each piece of today's network, going by the piece and by those that continue it.
 
-use geo::{Coord, LineString, Vector2DOps};
-use rustc_hash::FxHashMap;
+use geo::LineString;
 
 use super::pairing::{LEFTOVER_DIRECTION, Paired, Reach};
 use super::steps::{StepIndex, length};
+use crate::evidence::continuations::{End, continuations};
 
-/// The cosine of 30°: a piece that turns off less than this continues the one before it.
-const STRAIGHT_ON: f64 = 0.866;
 /// A piece shorter than this many tolerances lies within reach of any line that it crosses.
 const SHORT: f64 = 4.0;
 
@@ -23,7 +21,7 @@ pub fn verdicts(shapes: &[LineString], pieces: &[Vec<Paired>], tracing: &StepInd
     let own: Vec<_> = pieces.iter().map(|steps| own_verdict(steps, tracing, reach)).collect();
     let is_short: Vec<_> =
         pieces.iter().map(|steps| length(steps.iter().map(|(step, _)| step)) < SHORT * reach.tolerance).collect();
-    let continuations = continuations(shapes);
+    let continuations = continuations(&shapes.iter().collect::<Vec<_>>());
     let mut verdicts = own.clone();
     for piece in (0..pieces.len()).filter(|&piece| is_short[piece]) {
         let ends = [0, 1].map(|end| next_long_piece(piece, end, &continuations, &is_short).map(|next| own[next]));
@@ -53,30 +51,6 @@ fn own_verdict(steps: &[Paired], tracing: &StepIndex, reach: Reach) -> Verdict {
     let beside = steps.iter().map(|(step, _)| step);
     let beside = beside.filter(|step| tracing.beside(step, reach.wide, LEFTOVER_DIRECTION).next().is_some());
     if length(beside) > half { Verdict::Undecided } else { Verdict::Absent }
-}
-
-/// A piece and one of its two ends.
-type End = (usize, usize);
-
-/// For each end of each piece, the end of the piece that goes straight on from it.
-fn continuations(shapes: &[LineString]) -> Vec<[Option<End>; 2]> {
-    let mut junctions = FxHashMap::<[u64; 2], Vec<(End, Coord)>>::default();
-    for (piece, shape) in shapes.iter().enumerate() {
-        let last = shape.0.len() - 1;
-        for (end, (tip, next)) in [(shape[0], shape[1]), (shape[last], shape[last - 1])].into_iter().enumerate() {
-            let inward = (next - tip).try_normalize().unwrap_or_default();
-            junctions.entry([tip.x.to_bits(), tip.y.to_bits()]).or_default().push(((piece, end), inward));
-        }
-    }
-    let mut continuations = vec![[None; 2]; shapes.len()];
-    for arms in junctions.values() {
-        for &((piece, end), inward) in arms {
-            let straightness = arms.iter().map(|&(other, direction)| (other, -inward.dot_product(direction)));
-            let straightest = straightness.filter(|arm| arm.1 > STRAIGHT_ON).max_by(|a, b| a.1.total_cmp(&b.1));
-            continuations[piece][end] = straightest.map(|(other, _)| other);
-        }
-    }
-    continuations
 }
 
 fn next_long_piece(piece: usize, end: usize, continuations: &[[Option<End>; 2]], is_short: &[bool]) -> Option<usize> {
