@@ -95,9 +95,9 @@ fn read_buildings(
     is_confirmed: bool,
     examples: &[Example],
 ) -> Option<(Vec<f32>, Vec<Site>)> {
-    let mut sites = sites::read(page, scan, buildings);
+    let mut sites = sites::read(page, scan, buildings, drawn_streets);
     let is_taught = examples.iter().any(|example| example.taught == Taught::Ground(GroundClass::Built));
-    if buildings.is_empty() || !is_taught && !sites::tell_the_ground(page, buildings, &sites, drawn_streets) {
+    if buildings.is_empty() || !is_taught && !sites::tell_the_ground(&sites) {
         return None;
     }
     match houses::read(page, scan, buildings, &mut sites) {

@@ -12,6 +12,10 @@ use crate::model::statistics::mean;
 /// How far a sheet that does not draw houses exactly may put one off: this many metres and this many cells.
 const LEEWAY_METRES: f64 = 5.0;
 const LEEWAY_CELLS: f64 = 1.5;
+/// A building within so many metres of a drawn street lies on it. A few signs there stand for
+/// a whole row of houses, so it gets so many leeways.
+const FRONTAGE_METRES: f64 = 40.0;
+const STREET_LEEWAYS: f64 = 2.0;
 /// In cells, about a millimetre of the sheet. Streets are drawn wider than they are and push houses aside,
 /// so where the fit moves a building by less, its control points may be right after all.
 const GENERALISATION: f64 = 8.0;
@@ -31,26 +35,37 @@ pub struct Site {
     untold: f32,
     /// Whether it seems to lie on the map at all.
     is_on_the_map: bool,
+    /// Whether it lies on a street that the sheet draws.
+    is_on_a_street: bool,
     /// That it is built on.
     pub log_odds: f32,
 }
 
 /// The sites on a sheet that generalises. One is open only if nothing is built within the leeway either.
-pub fn read(page: &Page, scan: &Segmentation, buildings: &[Outline]) -> Vec<Site> {
+pub fn read(page: &Page, scan: &Segmentation, buildings: &[Outline], drawn_streets: &[&Outline]) -> Vec<Site> {
     /// The built share from which a site leans to built on, and the log-odds for each share above it.
     const LEAST_SHARE: f32 = 0.25;
     const PER_SHARE: f32 = 9.0;
     /// By how many log-odds a sure building nearby speaks against open ground.
     const PER_NEARBY: f32 = 6.0;
+    /// The untold share from which ground along a street says nothing.
+    const ALL_UNTOLD: f32 = 0.8;
     let leeway = page.pixels_in(LEEWAY_METRES).max(LEEWAY_CELLS * scan.cell);
+    let streets = RTree::bulk_load(drawn_streets.iter().flat_map(|street| street.edges()).collect());
+    let squared_frontage = page.pixels_in(FRONTAGE_METRES).powi(2);
     let sites = buildings.par_iter().map(|building| {
+        let is_on_a_street =
+            streets.locate_within_distance(building.centre().into(), squared_frontage).next().is_some();
+        let leeway = if is_on_a_street { STREET_LEEWAYS * leeway } else { leeway };
         let mut site = measure(scan, building, Coord::zero(), leeway);
         if building.moved_by.magnitude() < GENERALISATION * scan.cell {
             site = either(site, measure(scan, building, -building.moved_by, leeway));
         }
         let for_built = (PER_SHARE * (site.built - LEAST_SHARE)).clamp(0.0, SUREST);
         let for_open = (SUREST - PER_NEARBY * site.built_nearby).max(0.0);
-        Site { log_odds: for_built - for_open, ..site }
+        // Along a street, ground that looks untold may be a town's tint.
+        let trust = if is_on_a_street { (1.0 - site.untold / ALL_UNTOLD).max(0.0) } else { 1.0 };
+        Site { log_odds: for_built - trust * for_open, is_on_a_street, ..site }
     });
     sites.collect()
 }
@@ -74,18 +89,21 @@ pub fn exact(scan: &Segmentation, building: &Outline) -> Site {
 fn measure(scan: &Segmentation, building: &Outline, shift: Coord, leeway: f64) -> Site {
     /// Where a street covers more of a footprint, the rest does not speak for all of it.
     const LEAST_OFF_STREET: f32 = 0.4;
+    const MOST_OFF_THE_MAP: f32 = 0.3;
     let cells: Vec<_> = probes(building).into_iter().map(|probe| scan.at(probe + shift)).collect();
     let off_street: f32 = cells.iter().map(|cell| 1.0 - cell.street).sum();
     let off_street = off_street.max(LEAST_OFF_STREET * cells.len() as f32);
     let share_of = |class| cells.iter().map(|cell| cell.share(class)).sum::<f32>() / off_street;
     let marks = building.marks(scan.cell);
-    let around = marks.iter().flat_map(|mark| [0.5, 1.0].map(|share| mark.at + mark.way.left() * (share * leeway)));
+    let around =
+        marks.iter().flat_map(|mark| [0.25, 0.5, 0.75, 1.0].map(|share| mark.at + mark.way.left() * (share * leeway)));
     let nearby = around.map(|place| scan.at(place + shift)).chain(cells.iter().copied());
     Site {
         built: share_of(GroundClass::Built),
         built_nearby: nearby.map(|cell| cell.share(GroundClass::Built)).fold(0.0, f32::max),
         untold: share_of(GroundClass::Untold),
-        is_on_the_map: share_of(GroundClass::NotMap) < 0.3,
+        is_on_the_map: share_of(GroundClass::NotMap) < MOST_OFF_THE_MAP,
+        is_on_a_street: false,
         log_odds: 0.0,
     }
 }
@@ -100,19 +118,14 @@ fn probes(building: &Outline) -> Vec<Coord> {
 
 /// Whether the sheet tells what is built on. A street plan shows the streets of a town and next to
 /// nothing along them, and the network then takes its blocks for ground of which it does not tell.
-pub fn tell_the_ground(page: &Page, buildings: &[Outline], sites: &[Site], drawn_streets: &[&Outline]) -> bool {
+pub fn tell_the_ground(sites: &[Site]) -> bool {
     const FEWEST_SITES: usize = 20;
     /// Of the sites on drawn streets: the least share with a building, and the most of their ground that is untold.
     const LEAST_BUILT: f64 = 0.12;
     const MOST_UNTOLD: f64 = 0.45;
     /// In open country, which has few houses along its roads, hardly any ground may be untold.
     const MOST_UNTOLD_IN_COUNTRY: f64 = 0.2;
-    const FRONTAGE_METRES: f64 = 35.0;
-    let streets = RTree::bulk_load(drawn_streets.iter().flat_map(|street| street.edges()).collect());
-    let squared_reach = page.pixels_in(FRONTAGE_METRES).powi(2);
-    let is_on_a_street =
-        |building: &Outline| streets.locate_within_distance(building.centre().into(), squared_reach).next().is_some();
-    let mut telling: Vec<_> = buildings.iter().zip(sites).filter(|(it, _)| is_on_a_street(it)).map(|it| it.1).collect();
+    let mut telling: Vec<_> = sites.iter().filter(|site| site.is_on_a_street).collect();
     if telling.len() < FEWEST_SITES {
         telling = sites.iter().filter(|site| site.is_on_the_map).collect();
     }

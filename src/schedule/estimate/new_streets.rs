@@ -21,7 +21,7 @@ pub fn follow_street(crowd: &Crowd, subject: usize, window: Span, chances: &mut 
     }
 }
 
-/// When its street was laid, if that is no earlier than the building can have come, and says more than its own window.
+/// When its street was laid, if that may lie in the building's own `window`, and ends before it does.
 fn years_of_street(crowd: &Crowd, subject: usize, window: Span) -> Option<Span> {
     if crowd.track.kind != Kind::Building || crowd.track.change != Change::Built {
         return None;
@@ -31,5 +31,5 @@ fn years_of_street(crowd: &Crowd, subject: usize, window: Span) -> Option<Span> 
     let street = crowd.scene.surroundings.street_of(plan, building)?;
     let laid = plan[plan.lives_of(street).next()?.built].window;
     let laid = Span { earliest: laid.earliest?, latest: laid.latest? };
-    (window.earliest <= laid.earliest && laid.latest < window.latest).then_some(laid)
+    (window.earliest <= laid.latest && laid.latest < window.latest).then_some(laid)
 }

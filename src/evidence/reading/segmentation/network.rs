@@ -3,10 +3,11 @@
 //! `training/` draws the made-up maps that it learned from, and writes `weights.bin`.
 //! `training/network.py` defines the same layers in the same order.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use half::f16;
-use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
+use nalgebra::DMatrix;
 
 /// The sides of an input are multiples of this, since each level halves them.
 pub const SIDE_MULTIPLE: usize = 1 << LEVELS;
@@ -29,17 +30,41 @@ impl Tensor {
     pub fn pixel(&self, column: usize, row: usize) -> &[f32] {
         &self.values[(row * self.columns + column) * self.channels..][..self.channels]
     }
+}
+
+/// Channel by channel, and each row by row. Matrix products are much faster on this than on a [`Tensor`].
+struct Planes {
+    columns: usize,
+    rows: usize,
+    /// A column for each channel.
+    values: DMatrix<f32>,
+}
+
+impl Planes {
+    fn of(tensor: &Tensor) -> Self {
+        let Tensor { columns, rows, channels, .. } = *tensor;
+        Self { columns, rows, values: DMatrix::from_row_slice(columns * rows, channels, &tensor.values) }
+    }
+
+    fn to_tensor(&self) -> Tensor {
+        let values = self.values.transpose().data.into();
+        Tensor { columns: self.columns, rows: self.rows, channels: self.values.ncols(), values }
+    }
 
     fn rectified(mut self) -> Self {
-        self.values.iter_mut().for_each(|value| *value = value.max(0.0));
+        self.values.as_mut_slice().iter_mut().for_each(|value| *value = value.max(0.0));
         self
     }
 
-    /// Adds a tensor of half the resolution.
+    /// Adds planes of half the resolution.
     fn add_coarser(&mut self, coarser: &Self) {
-        for (row, line) in self.values.chunks_mut(self.columns * self.channels).enumerate() {
-            for (column, pixel) in line.chunks_mut(self.channels).enumerate() {
-                pixel.iter_mut().zip(coarser.pixel(column / 2, row / 2)).for_each(|(sum, value)| *sum += value);
+        let pairs_of_lines = self.values.as_mut_slice().chunks_mut(2 * self.columns);
+        for (pair, coarse) in pairs_of_lines.zip(coarser.values.as_slice().chunks(coarser.columns)) {
+            for line in pair.chunks_mut(self.columns) {
+                for ([left, right], value) in line.as_chunks_mut().0.iter_mut().zip(coarse) {
+                    *left += value;
+                    *right += value;
+                }
             }
         }
     }
@@ -54,12 +79,12 @@ pub struct Output {
 
 pub fn run(input: &Tensor) -> Output {
     let mut layers = LAYERS.iter();
-    let mut apply_next = |tensor: &Tensor| layers.next().expect("the weights hold every layer").apply(tensor);
-    let features = level(input, LEVELS, &mut apply_next);
-    Output { logits: apply_next(&features), features }
+    let mut apply_next = |planes: &Planes| layers.next().expect("the weights hold every layer").apply(planes);
+    let features = level(&Planes::of(input), LEVELS, &mut apply_next);
+    Output { logits: apply_next(&features).to_tensor(), features: features.to_tensor() }
 }
 
-fn level(finer: &Tensor, levels: usize, apply_next: &mut impl FnMut(&Tensor) -> Tensor) -> Tensor {
+fn level(finer: &Planes, levels: usize, apply_next: &mut impl FnMut(&Planes) -> Planes) -> Planes {
     let halved = apply_next(finer).rectified();
     let mut features = apply_next(&halved).rectified();
     if levels > 1 {
@@ -72,7 +97,7 @@ fn level(finer: &Tensor, levels: usize, apply_next: &mut impl FnMut(&Tensor) -> 
 struct Convolution {
     size: usize,
     stride: usize,
-    /// A row for each output, and a column for each value of a patch.
+    /// A row for each value of a patch, by its row, column and channel, and a column for each output.
     weights: DMatrix<f32>,
     biases: Vec<f32>,
 }
@@ -83,41 +108,62 @@ impl Convolution {
         let [outputs, inputs, size, stride] = header[..] else { unreachable!("four words were taken") };
         let patch_length = size * size * inputs;
         let mut floats = |count| take_words(bytes, count).map(|bits| f16::from_bits(bits).to_f32());
-        let weights = DMatrix::from_iterator(outputs, patch_length, floats(outputs * patch_length));
+        let weights = DMatrix::from_row_iterator(patch_length, outputs, floats(outputs * patch_length));
         Self { size, stride, weights, biases: floats(outputs).collect() }
     }
 
-    /// Each row of the result is one product of the weights with that row's patches.
-    fn apply(&self, input: &Tensor) -> Tensor {
+    /// Each band of rows of the result is one product of that band's patches with the weights.
+    fn apply(&self, input: &Planes) -> Planes {
+        /// Enough pixels to repay the packing of the weights, and few enough for their patches to stay in the cache.
+        const PIXELS_IN_A_BAND: usize = 256;
         let columns = input.columns / self.stride;
         let rows = input.rows / self.stride;
-        let (channels, patch_length) = self.weights.shape();
-        let mut values = self.biases.repeat(columns * rows);
-        let mut patches = vec![0.0; patch_length * columns];
-        for (row, line) in values.chunks_mut(columns * channels).enumerate() {
-            self.gather_patches(input, row, &mut patches);
-            let patches = DMatrixView::from_slice(&patches, patch_length, columns);
-            DMatrixViewMut::from_slice(line, channels, columns).gemm(1.0, &self.weights, &patches, 1.0);
+        let band_rows = PIXELS_IN_A_BAND.div_ceil(columns);
+        let biases = self.biases.iter().flat_map(|&bias| std::iter::repeat_n(bias, columns * rows));
+        let mut values = DMatrix::from_iterator(columns * rows, self.biases.len(), biases);
+        let mut patches = DMatrix::zeros(columns * band_rows, self.weights.nrows());
+        for first_row in (0..rows).step_by(band_rows) {
+            let band = first_row..rows.min(first_row + band_rows);
+            let pixels = band.len() * columns;
+            self.gather_patches(input, band, &mut patches);
+            values.rows_mut(first_row * columns, pixels).gemm(1.0, &patches.rows(0, pixels), &self.weights, 1.0);
         }
-        Tensor { columns, rows, channels, values }
+        Planes { columns, rows, values }
     }
 
-    /// The input under the kernel at each place of one output row, with zeros beyond its edge.
-    fn gather_patches(&self, input: &Tensor, row: usize, patches: &mut [f32]) {
+    /// The input under the kernel at each place of a `band` of output rows, with zeros beyond its edge.
+    fn gather_patches(&self, input: &Planes, band: Range<usize>, patches: &mut DMatrix<f32>) {
         let padding = (self.size - 1) / 2;
-        let run_length = self.size * input.channels;
-        let line_length = input.columns * input.channels;
-        let mut padded = vec![0.0; line_length + 2 * run_length];
-        for kernel_row in 0..self.size {
-            let inner = &mut padded[padding * input.channels..][..line_length];
-            match (row * self.stride + kernel_row).checked_sub(padding).filter(|&row| row < input.rows) {
-                Some(row) => inner.copy_from_slice(&input.values[row * line_length..][..line_length]),
-                None => inner.fill(0.0),
+        let columns = input.columns / self.stride;
+        let channels = input.values.ncols();
+        let band_pixels = patches.nrows();
+        for (tap, lines) in patches.as_mut_slice().chunks_mut(band_pixels).enumerate() {
+            let plane = &input.values.as_slice()[tap % channels * input.columns * input.rows..];
+            let kernel_row = tap / channels / self.size;
+            let kernel_column = tap / channels % self.size;
+            for (row, line) in band.clone().zip(lines.chunks_mut(columns)) {
+                match (row * self.stride + kernel_row).checked_sub(padding).filter(|&row| row < input.rows) {
+                    Some(row) => self.copy_line(&plane[row * input.columns..][..input.columns], kernel_column, line),
+                    None => line.fill(0.0),
+                }
             }
-            for (column, patch) in patches.chunks_mut(self.size * run_length).enumerate() {
-                let run = &padded[column * self.stride * input.channels..][..run_length];
-                patch[kernel_row * run_length..][..run_length].copy_from_slice(run);
-            }
+        }
+    }
+
+    /// What one column of the kernel sees of the `source` line.
+    fn copy_line(&self, source: &[f32], kernel_column: usize, line: &mut [f32]) {
+        let padding = (self.size - 1) / 2;
+        // No kernel reaches more than one place beyond either end.
+        let last = line.len() - 1;
+        (line[0], line[last]) = (0.0, 0.0);
+        let first = usize::from(kernel_column < padding);
+        let source = &source[first * self.stride + kernel_column - padding..];
+        let line = &mut line[first..];
+        if self.stride == 1 {
+            let length = line.len().min(source.len());
+            line[..length].copy_from_slice(&source[..length]);
+        } else {
+            line.iter_mut().zip(source.iter().step_by(self.stride)).for_each(|(slot, value)| *slot = *value);
         }
     }
 }
@@ -137,10 +183,10 @@ mod tests {
     fn a_convolution_is_the_sum_over_its_kernel() {
         let mut rng = fastrand::Rng::with_seed(1);
         for (size, stride) in [(1, 1), (3, 1), (3, 2), (4, 2)] {
-            let weights = DMatrix::from_fn(7, size * size * 6, |_, _| rng.f32() - 0.5);
+            let weights = DMatrix::from_fn(size * size * 6, 7, |_, _| rng.f32() - 0.5);
             let layer = Convolution { size, stride, weights, biases: (0..7).map(|_| rng.f32()).collect() };
             let input = Tensor { columns: 16, rows: 6, channels: 6, values: (0..576).map(|_| rng.f32()).collect() };
-            let output = layer.apply(&input);
+            let output = layer.apply(&Planes::of(&input)).to_tensor();
             for (index, &value) in output.values.iter().enumerate() {
                 let (pixel, channel) = (index / 7, index % 7);
                 let mut sum = layer.biases[channel];
@@ -148,7 +194,7 @@ mod tests {
                     let column = (pixel % output.columns * stride + tap / 6 % size).wrapping_sub((size - 1) / 2);
                     let row = (pixel / output.columns * stride + tap / 6 / size).wrapping_sub((size - 1) / 2);
                     if column < input.columns && row < input.rows {
-                        sum += layer.weights[(channel, tap)] * input.pixel(column, row)[tap % 6];
+                        sum += layer.weights[(tap, channel)] * input.pixel(column, row)[tap % 6];
                     }
                 }
                 assert!((sum - value).abs() < 1e-4, "size {size}, stride {stride}, value {index}");
