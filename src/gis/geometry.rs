@@ -4,7 +4,7 @@
 use gdal::cpl::CslStringList;
 use gdal::vector::{OGRwkbGeometryType as Type, ToGdal};
 use gdal_sys::OGRGeometryH;
-use geo::{Coord, Geometry, GeometryCollection, LineString, MultiPolygon, Point, Polygon};
+use geo::{Coord, CoordsIter, Geometry, GeometryCollection, LineString, MultiPolygon, Point, Polygon};
 
 use super::engine;
 
@@ -121,6 +121,14 @@ pub fn valid_area(geometry: Geometry) -> Option<MultiPolygon> {
     if foreign.is_valid() {
         return Some(area);
     }
-    let repaired = polygons_of(from_gdal(&foreign.make_valid(&CslStringList::new()).ok()?)?);
+    /// Beyond this many points GEOS's default repair takes seconds, and its newer one does not.
+    const MOST_POINTS: usize = 1000;
+    let mut options = CslStringList::new();
+    if area.coords_count() > MOST_POINTS {
+        options.set_name_value("METHOD", "STRUCTURE").ok()?;
+    }
+    // A GEOS before 3.10 has only the default.
+    let repaired = foreign.make_valid(&options).or_else(|_| foreign.make_valid(&CslStringList::new())).ok()?;
+    let repaired = polygons_of(from_gdal(&repaired)?);
     (!repaired.0.is_empty()).then_some(repaired)
 }

@@ -7,13 +7,13 @@ use std::f64::consts::TAU;
 
 use geo::Coord;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
+use super::explained::Explained;
 use super::marks::Outline;
 use super::page::Page;
 use super::segmentation::Segmentation;
 use super::tracks::{ON_THE_LINE, Track};
-use crate::model::statistics::{mean, median};
+use crate::model::statistics::median;
 use crate::model::{Kind, noise};
 
 /// How far a drawn line may lie off after the fit: this many metres, and at least this many cells.
@@ -26,8 +26,8 @@ const CLEAR_SUPPORT: f32 = 0.5;
 const CLAIMING_SUPPORT: f32 = 0.65;
 /// The fit lays even a wrong town on some lines, so a sheet counts as read only if the pieces lead their
 /// copies by this factor and explain this share of its streets, or else lead by far.
-const LEAST_LEAD: f64 = 2.0;
-const LEAST_EXPLAINED: f64 = 0.35;
+const LEAST_LEAD: f64 = 2.3;
+const LEAST_EXPLAINED: f64 = 0.3;
 const UNDOUBTED_LEAD: f64 = 4.0;
 /// The log-odds at some shares of the sheet's usual support. They were set on the sheets of docs/accuracy.md.
 const LOG_ODDS: [(f32, f32); 6] = [(0.0, -5.0), (0.15, -2.8), (0.3, -1.0), (0.5, 0.5), (0.75, 2.4), (1.0, 4.5)];
@@ -39,30 +39,32 @@ const HALF_WEIGHT_LENGTH: f32 = 2.0;
 /// The log-odds that each piece is drawn. `None` if the pieces fare no better than their displaced copies.
 pub fn read(page: &Page, scan: &Segmentation, pieces: &[&Outline]) -> Option<Vec<f32>> {
     let reach = reach(page, scan);
-    let tracks: Vec<_> = pieces.par_iter().map(|piece| Track::new(piece, scan.cell)).collect();
+    let mut tracks: Vec<_> = pieces.par_iter().map(|piece| Track::new(piece, scan.cell)).collect();
     let exact: Vec<_> = tracks.par_iter().map(|track| track.support(scan, Coord::zero(), ON_THE_LINE, &[])).collect();
     // A drawn line that one piece lies on does not also speak for a newcomer beside it.
     let mut claimed = vec![false; scan.cells.len()];
     for (track, _) in tracks.iter().zip(&exact).filter(|&(_, &support)| support > CLAIMING_SUPPORT) {
         track.corridor(scan).for_each(|cell| claimed[cell] = true);
     }
-    let supports: Vec<_> = (tracks.par_iter().zip(&exact))
-        .map(|(track, &exact)| {
-            track.support(scan, Coord::zero(), reach, if exact > CLAIMING_SUPPORT { &[] } else { &claimed })
-        })
-        .collect();
-
+    let explained = Explained::count(&tracks, &claimed, scan);
     let has_major = pieces[0].kind == Kind::Railway || pieces.iter().any(|piece| !piece.is_minor);
     let is_telling = |index: &usize| tracks[*index].marks.len() >= LONG && !(has_major && pieces[*index].is_minor);
     let telling: Vec<_> = (0..pieces.len()).filter(is_telling).map(|index| (&tracks[index], exact[index])).collect();
     let lead = lead_over_chance(&telling, scan, reach);
-    let explains_the_scan =
-        || pieces[0].kind == Kind::Railway || explained_share(&tracks, &claimed, scan) > LEAST_EXPLAINED;
+    let explains_the_scan = || pieces[0].kind == Kind::Railway || explained.share() > LEAST_EXPLAINED;
     if !(lead > UNDOUBTED_LEAD || lead > LEAST_LEAD && explains_the_scan()) {
         return None;
     }
     let clear = telling.iter().map(|&(_, support)| support).filter(|&support| support > CLEAR_SUPPORT);
     let usual = median(clear.map(f64::from)) as f32;
+
+    let trust = explained.trust();
+    tracks.iter_mut().for_each(|track| track.trust = trust);
+    let supports: Vec<_> = (tracks.par_iter().zip(&exact))
+        .map(|(track, &exact)| {
+            track.support(scan, Coord::zero(), reach, if exact > CLAIMING_SUPPORT { &[] } else { &claimed })
+        })
+        .collect();
     let weighted = pieces.iter().zip(&tracks).zip(supports).map(|((piece, track), support)| {
         if piece.kind == Kind::Railway && piece.is_minor {
             return TRAMWAY;
@@ -85,19 +87,6 @@ pub fn are_borne_out(page: &Page, scan: &Segmentation, pieces: &[&Outline]) -> b
 /// In cells.
 fn reach(page: &Page, scan: &Segmentation) -> usize {
     ((page.pixels_in(REACH_METRES) / scan.cell).round() as usize).max(LEAST_REACH)
-}
-
-/// The share of the scan's clear streets that are `claimed`, in the part of it where there are `tracks`.
-fn explained_share(tracks: &[Track], claimed: &[bool], scan: &Segmentation) -> f64 {
-    /// In cells, the side of the squares that make up that part.
-    const SQUARE: usize = 24;
-    const CLEAR_STREET: f32 = 0.8;
-    let square = |cell: usize| (cell % scan.columns / SQUARE, cell / scan.columns / SQUARE);
-    let marks = tracks.iter().flat_map(|track| &track.marks);
-    let town: FxHashSet<_> = marks.filter_map(|mark| scan.index(mark.at)).map(square).collect();
-    let streets =
-        (0..claimed.len()).filter(|&cell| scan.cells[cell].street > CLEAR_STREET && town.contains(&square(cell)));
-    mean(streets.map(|cell| f64::from(claimed[cell])))
 }
 
 /// How many times more of the tracks' length is drawn than of their displaced copies'.

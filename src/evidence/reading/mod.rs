@@ -9,6 +9,7 @@ mod coverage;
 mod edges;
 mod example_file;
 mod examples;
+mod explained;
 mod field;
 mod frames;
 mod houses;

@@ -6,7 +6,7 @@
 use geo::{Coord, Vector2DOps};
 
 use super::marks::{Mark, Outline};
-use super::segmentation::{Cell, Segmentation};
+use super::segmentation::{Cell, Segmentation, TONES};
 use crate::model::Kind;
 
 /// What it costs to move one cell sideways, and to lie at the full reach for one step, against a support of one.
@@ -20,6 +20,8 @@ pub const ON_THE_LINE: usize = 1;
 pub struct Track {
     kind: Kind,
     pub marks: Vec<Mark>,
+    /// How far a street of each tone is believed, from 0 to 1.
+    pub trust: [f32; TONES],
 }
 
 impl Track {
@@ -29,7 +31,7 @@ impl Track {
         const SHORTEST: usize = 3;
         let marks = outline.marks(cell);
         let end = END.min(marks.len().saturating_sub(SHORTEST) / 2);
-        Self { kind: outline.kind, marks: marks[end..marks.len() - end].to_vec() }
+        Self { kind: outline.kind, marks: marks[end..marks.len() - end].to_vec(), trust: [1.0; TONES] }
     }
 
     /// The share that the scan draws of the best course within `reach` cells of the track, moved by `shift`.
@@ -80,7 +82,10 @@ impl Track {
         if self.kind == Kind::Railway {
             return Vote { support: (cell.railway + support).min(1.0), weight: 1.0 };
         }
-        Vote { support: support + LIKE_A_RAILWAY * cell.railway, weight: 1.0 - CROSSING * (cell.street - support) }
+        Vote {
+            support: self.trust[usize::from(cell.tone)] * (support + LIKE_A_RAILWAY * cell.railway),
+            weight: 1.0 - CROSSING * (cell.street - support),
+        }
     }
 }
 

@@ -20,7 +20,8 @@ use crate::model::statistics::sigmoid;
 use crate::model::{Grid, Report, Surface};
 use ink::Ink;
 use network::SIDE_MULTIPLE;
-use pen::{is_inked, pen};
+pub use pen::TONES;
+use pen::{is_inked, pen, tone};
 use teaching::Lesson;
 
 /// The pixels of the network's input along a cell.
@@ -55,6 +56,8 @@ pub struct Cell {
     ground: [f32; GROUND_CLASSES],
     /// Whether there is a line or a tint here, and not bare paper.
     pub is_inked: bool,
+    /// Which of the [`TONES`] it has.
+    pub tone: u8,
     /// Like `direction`, for any stroke of the pen, and as long as the stroke is clear.
     pen: [f32; 2],
 }
@@ -66,6 +69,7 @@ impl Cell {
         direction: [0.0; 2],
         ground: [0.0, 0.0, 0.0, 0.0, 1.0],
         is_inked: false,
+        tone: 0,
         pen: [0.0; 2],
     };
 
@@ -76,6 +80,7 @@ impl Cell {
             direction: [logits[2], logits[3]],
             ground: softmax(&logits[FIRST_GROUND..]),
             is_inked: false,
+            tone: 0,
             pen: [0.0; 2],
         }
     }
@@ -205,6 +210,7 @@ fn label(ink: &Ink, [(left, width), (top, height)]: [(usize, usize); 2], lesson:
             let (column, row) = (column + HALO / CELL, row + HALO / CELL);
             Cell {
                 is_inked: is_inked(&input, CELL * column, CELL * row),
+                tone: tone(&input, CELL * column, CELL * row),
                 pen: pen(&input, CELL * column, CELL * row),
                 ..Cell::from_logits(output.logits.pixel(column, row))
             }

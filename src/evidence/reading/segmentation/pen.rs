@@ -3,6 +3,8 @@
 use super::CELL;
 use super::network::Tensor;
 
+pub const TONES: usize = 9;
+
 /// Whether there is a line or a tint, and not bare paper.
 pub fn is_inked(input: &Tensor, column: usize, row: usize) -> bool {
     /// As shares of the sheet's darkest ink: the step across a faint line, and the depth of a pale tint.
@@ -30,4 +32,18 @@ pub fn pen(input: &Tensor, column: usize, row: usize) -> [f32; 2] {
     }
     let size = (cosine * cosine + sine * sine).sqrt().max(CLEAR);
     [cosine / size, sine / size]
+}
+
+/// One of [`TONES`]: pale, middling or dark, and reddish, bluish or neither.
+pub fn tone(input: &Tensor, column: usize, row: usize) -> u8 {
+    const MIDDLING: f32 = 0.25;
+    const DARK: f32 = 0.55;
+    /// By how much more one band is darkened than the red, or the red than the blue.
+    const HUE: f32 = 0.15;
+    let pixels = [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(x, y)| input.pixel(column + x, row + y));
+    let [red, green, blue] = [0, 1, 2].map(|band| pixels.iter().map(|pixel| pixel[band]).sum::<f32>() / 4.0);
+    let darkness = (red + green + blue) / 3.0;
+    let shade = u8::from(darkness > MIDDLING) + u8::from(darkness > DARK);
+    let hue = if green - red > HUE { 1 } else { 2 * u8::from(red - blue > HUE) };
+    3 * shade + hue
 }

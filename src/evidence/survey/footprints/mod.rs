@@ -114,7 +114,9 @@ fn fit(traced: &mut [Option<MultiPolygon>], buildings: &Buildings, mut pairs: Ve
     move_outlines(traced, |centre| sheet.shift_at(centre));
     let shift = median(moves.iter().map(|&moved| (overall + moved).magnitude()));
     let errors = pairs.iter().zip(&moves).map(|(pair, &moved)| (pair.shift - moved).magnitude());
-    let tolerance = (TOLERANCE_PER_ERROR * median(errors)).clamp(TOLERANCES[0], TOLERANCES[1]);
+    // A few pairs fit each other better than the rest of the tracing will.
+    let least = TOLERANCES[0].max(DEFAULT_TOLERANCE * (FEWEST_PAIRS as f64 / pairs.len() as f64).sqrt());
+    let tolerance = (TOLERANCE_PER_ERROR * median(errors)).clamp(least, TOLERANCES[1]);
     (buildings.pair(traced, tolerance, Drift::Removed), shift, tolerance)
 }
 
