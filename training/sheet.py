@@ -204,7 +204,9 @@ class Sheet:
             # The contours of its valley run beside it, and look much like the sides of a road.
             bed = canvas.mask()
             stroke(bed, [course], 1, 1)
-            height = cv2.distanceTransform(1 - bed, cv2.DIST_L2, 5) * np.exp(0.35 * chance.smooth_noise(canvas.side, 70))
+            height = cv2.distanceTransform(1 - bed, cv2.DIST_L2, 5) * np.exp(
+                0.35 * chance.smooth_noise(canvas.side, 70)
+            )
             self.draw_contours(np.minimum(height / chance.uniform(5, 14), chance.randint(1, 5)))
         stroke(canvas.pixels, [course], style.water_ink, chance.uniform(1, 5))
 

@@ -111,6 +111,8 @@ def teach(desktop, x, y):
     saved = json.loads((TOWN / "1905-examples.geojson").read_text())["features"]
     assert [stroke["properties"] for stroke in saved] == [{"value": "built up", "radius": 10}]
     desktop.press("Show the result")
+    # The canvas follows the layer tree a moment later.
+    desktop.settle()
     shown = {layer.name(): layer.featureCount() for layer in desktop.canvas.layers() if hasattr(layer, "fields")}
     assert shown["Examples"] == 1 and shown["Covered area"] >= 1 and shown["Seen on the scan"] > 20
     assert "streets: " in tab.outcome.text()

@@ -36,14 +36,10 @@ struct Manner {
 /// The log-odds that each building is drawn, or `None` if the sheet shows no single houses.
 /// If it does, the `sites` are judged again, in their exact places and without leeway.
 pub fn read(page: &Page, scan: &Segmentation, buildings: &[Outline], sites: &mut Vec<Site>) -> Option<Vec<f32>> {
-    let on_built_ground = buildings.iter().zip(&*sites).filter(|(_, site)| site.log_odds > -1.0);
-    let field = matching::fit_walls(page, &on_built_ground.map(|(building, _)| building).collect::<Vec<_>>());
-    let mut buildings = buildings.to_vec();
-    field.move_all(&mut buildings);
+    let may_be_built: Vec<_> = sites.iter().map(|site| site.log_odds > -1.0).collect();
+    let (buildings, walls) = fitted_walls(page, buildings, &may_be_built);
     let exact: Vec<_> = buildings.par_iter().map(|building| sites::exact(scan, building)).collect();
-    let occupancy = Occupancy::new(page, &buildings);
     let gauge = Gauge::of(page);
-    let walls: Vec<_> = buildings.par_iter().map(|building| walls::walls(page, building, &occupancy, gauge)).collect();
 
     let built = walls.iter().zip(&exact).filter(|(_, site)| site.built > MOSTLY_BUILT);
     let manner = Manner::of(&built.map(|(walls, _)| &walls[..]).collect::<Vec<_>>())?;
@@ -64,8 +60,44 @@ pub fn read(page: &Page, scan: &Segmentation, buildings: &[Outline], sites: &mut
     Some(drawn)
 }
 
+/// As [`read`], for a sheet whose houses are bare outlines, which look like lots until they are held against today's.
+pub fn read_outlines(page: &Page, scan: &Segmentation, buildings: &[Outline], sites: &mut [Site]) -> Option<Vec<f32>> {
+    /// In metres. With larger cells, no sheet has room to outline a house.
+    const LARGEST_CELL: f64 = 3.2;
+    /// The shares of its walls at which a building is surely missing, and surely drawn.
+    const SHARES: [f32; 2] = [0.2, 0.9];
+    const SUREST: f32 = 3.0;
+    if scan.cell > page.pixels_in(LARGEST_CELL) {
+        return None;
+    }
+    let is_on_a_street: Vec<_> = sites.iter().map(|site| site.is_on_a_street).collect();
+    let (_, walls) = fitted_walls(page, buildings, &is_on_a_street);
+    let telling = walls.iter().zip(&is_on_a_street).filter(|(_, is_on)| **is_on);
+    let manner = Manner::of(&telling.map(|(walls, _)| &walls[..]).collect::<Vec<_>>())?;
+    // Outlines without party walls are those of blocks.
+    manner.party_wall?;
+    let drawn = walls.iter().zip(sites).map(|(walls, site)| {
+        let share = manner.drawn_share(walls, |wall| wall.strength);
+        let place = share.map_or(0.5, |share| ((share - SHARES[0]) / (SHARES[1] - SHARES[0])).clamp(0.0, 1.0));
+        site.log_odds = SUREST * (2.0 * place - 1.0);
+        site.log_odds
+    });
+    Some(drawn.collect())
+}
+
+/// The buildings, laid on the scan by those that `lead` the fit, and the walls of each.
+fn fitted_walls(page: &Page, buildings: &[Outline], lead: &[bool]) -> (Vec<Outline>, Vec<Vec<Wall>>) {
+    let leading: Vec<_> = buildings.iter().zip(lead).filter(|(_, leads)| **leads).map(|it| it.0).collect();
+    let mut buildings = buildings.to_vec();
+    matching::fit_walls(page, &leading).move_all(&mut buildings);
+    let occupancy = Occupancy::new(page, &buildings);
+    let walls =
+        buildings.par_iter().map(|building| walls::walls(page, building, &occupancy, Gauge::of(page))).collect();
+    (buildings, walls)
+}
+
 impl Manner {
-    /// From the walls of the buildings that lie on built ground. `None` if they are drawn no more than by chance.
+    /// From the walls of the buildings that are likely to be drawn. `None` if they are drawn no more than by chance.
     fn of(buildings: &[&[Wall]]) -> Option<Self> {
         const FEWEST_BUILDINGS: usize = 8;
         /// Party walls are drawn if they are this many times as strong as chance.

@@ -97,8 +97,11 @@ fn read_buildings(
 ) -> Option<(Vec<f32>, Vec<Site>)> {
     let mut sites = sites::read(page, scan, buildings, drawn_streets);
     let is_taught = examples.iter().any(|example| example.taught == Taught::Ground(GroundClass::Built));
-    if buildings.is_empty() || !is_taught && !sites::tell_the_ground(&sites) {
+    if buildings.is_empty() {
         return None;
+    }
+    if !is_taught && !sites::tell_the_ground(&sites) {
+        return houses::read_outlines(page, scan, buildings, &mut sites).map(|drawn| (drawn, sites));
     }
     match houses::read(page, scan, buildings, &mut sites) {
         Some(drawn) => Some((drawn, sites)),

@@ -36,7 +36,7 @@ pub struct Site {
     /// Whether it seems to lie on the map at all.
     is_on_the_map: bool,
     /// Whether it lies on a street that the sheet draws.
-    is_on_a_street: bool,
+    pub is_on_a_street: bool,
     /// That it is built on.
     pub log_odds: f32,
 }
