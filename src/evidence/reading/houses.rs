@@ -151,15 +151,14 @@ fn log_odds(walls: &[Wall], manner: Manner, site: &Site, inner_walls: f32) -> f3
     const WITHIN_A_MASS: f32 = 0.85;
     /// Inner walls of this share are those of other houses.
     const OTHER_HOUSES: f32 = 1.0;
-    /// The built share that the network gives even a small house.
-    const TRACE_OF_A_HOUSE: f32 = 0.15;
     const DOUBTFUL: f32 = 1.0;
     let Some(share) = manner.drawn_share(walls, |wall| wall.strength) else { return site.log_odds.min(0.0) };
     let by_walls = (PER_SHARE * (share - EVEN_SHARE)).clamp(-SUREST, SUREST);
     let by_outline = by_walls - PER_INNER_WALL * (inner_walls - USUAL_INNER_WALLS).max(0.0);
     if site.log_odds < 0.0 {
-        // A house that is too small or too faint for the network still shows its walls. So does a gap between others.
-        (site.log_odds + 2.0 * by_outline.max(0.0)).min(if site.built > TRACE_OF_A_HOUSE { SUREST } else { DOUBTFUL })
+        // A house that is too small or too faint for the network still shows its walls.
+        // So does a gap between other houses, so that is a doubt and no more.
+        (site.log_odds + 2.0 * by_outline.max(0.0)).min(DOUBTFUL)
     } else if site.built > WITHIN_A_MASS && manner.party_wall.is_none() {
         by_outline.max(0.0)
     } else if site.built > WITHIN_A_MASS && (share >= OUTLINED || inner_walls < OTHER_HOUSES) {
